@@ -56,7 +56,7 @@ async function poll() {
   const askedAt = Date.now();
   const [layout, { items }] = await Promise.all([
     get("bench", {}, TIMEOUT),
-    get("runs", { active: true }, TIMEOUT),
+    get("runs", {}, TIMEOUT),
   ]);
   Object.assign(bench, { layout, rings: layout.rings, askedAt });
   const gone = bench.runs.filter((run) => !items.some(({ id }) => id === run.id));
