@@ -10,7 +10,8 @@ from daq.exchange.documents import parse_json, parse_toml, read_bytes
 from daq.exchange.tables import Content, TableOptions, read_table
 from daq.findings import Finding, finding
 from daq.methods.base import Input
-from daq.methods.calibration import Calibration
+from daq.methods.calibration import Ring
+from daq.methods.compaction.models import CompactionMould
 from daq.records import Header
 
 _TABLE_OF: dict[str, Content] = {"cbr-curve": "curve", "compaction": "compaction", "cbr": "swell"}
@@ -55,10 +56,11 @@ def _document(path: Path, data: bytes) -> object | None:
     return None
 
 
-class _OwnRing(Input):
-    """Gives a refusal of the sheet's ring the name of its field."""
+class _Equipment(Input, extra="ignore"):
+    """What a sheet lends to its table. A refusal of either has the name of its field."""
 
-    ring: Calibration
+    ring: Ring | None = None
+    mould: CompactionMould | None = None
 
 
 @dataclass
@@ -68,13 +70,12 @@ class _Tables:
     file: SheetFile
     folder: Path
     options: TableOptions
-    ring: Calibration | None
+    ring: Ring | None
 
     def read(self, path: Path, data: bytes, content: Content, owner: dict[str, Any]) -> Any:
-        ring = self.ring
-        if content == "curve" and owner.get("ring") is not None and not self.options.ring:
-            ring = _OwnRing.model_validate({"ring": owner["ring"]}).ring
-        table = read_table(data, path.name, content, self.options, ring, owner.get("mould"))
+        own = _Equipment.model_validate(owner)
+        ring = self.ring if self.options.ring else own.ring
+        table = read_table(data, path.name, content, self.options, ring, own.mould)
         self.file.tables.append(path)
         self.file.findings += table.findings
         return table.part
@@ -86,7 +87,7 @@ class _Tables:
         if not (name.isprintable() and len(name) < 250 and path.is_file()):
             raise InputError("calc_no_such_table", place + key, name=repr(name[:100])[1:-1])
         try:
-            part = self.read(path, read_bytes(path), content, owner)
+            part = self.read(path, read_bytes(path), content, owner if key == "points" else {})
         except InputError as error:
             raise NamedTableError(path, error) from None
         if key == "readings":
@@ -109,7 +110,7 @@ class _Tables:
                 self.fill(specimen, "swell", "swell", f"specimens.{n}.")
 
 
-def read_sheet(kind: str, path: Path, options: TableOptions, ring: Calibration | None) -> SheetFile:
+def read_sheet(kind: str, path: Path, options: TableOptions, ring: Ring | None) -> SheetFile:
     """The sheet is not yet validated. Raises InputError, ValidationError or OSError."""
     data = read_bytes(path)
     document = _document(path, data)

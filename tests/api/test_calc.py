@@ -148,6 +148,11 @@ def test_a_compaction_sheet_lends_its_mould_to_a_table_of_masses(save):
     lines = ["mould_and_soil_g,tare_g,wet_g,dry_g", *(",".join(map(str, row)) for row in rows)]
     sheet["points"] = save("masses.csv", "\n".join(lines))
     assert answer("compaction", save("sheet.json", sheet))["max_dry_density_kg_m3"] == 1512
+    del sheet["mould"]["mass_g"]
+    save("masses.csv", "\n".join(["Mould mass (g),2750", *lines]))
+    assert answer("compaction", save("sheet.json", sheet))["max_dry_density_kg_m3"] == 1512
+    save("masses.csv", "Water content (%),Wet soil mass (g)\n20,3839.4")  # 1800 kg/m³ in 2133 cm³
+    assert answer("compaction", "sheet.json")["points"][0]["dry_density_kg_m3"] == 1500
 
 
 def test_swell_readings_alone(save):

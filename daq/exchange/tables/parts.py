@@ -1,7 +1,7 @@
 """A table's columns as a part of a sheet."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 from typing import Any
@@ -30,6 +30,7 @@ _DIVISION_MM = 0.001
 _LEAST_RESTART_MM = 1
 # A logger's first reading may come some minutes after the water.
 _LATEST_START_H = 0.25
+_MOULD_ROLES = {"mass_g": "mould", "volume_cm3": "volume"}
 _LABELLED = re.compile(r"([^:=]{1,80})[:=](.{1,40})")
 
 
@@ -141,8 +142,8 @@ def swell(reader: Reader) -> Part:
     return Part(fields, [column, dial.column])
 
 
-def _labelled(role: str, rows: Iterable[Row]) -> Column | None:
-    """A figure above the table, as in `Masa del molde (g); 2750` or `Volumen: 2133 cm3`."""
+def _labelled(role: str, rows: Iterable[Row]) -> Iterator[Column]:
+    """Each figure above the table, as in `Masa del molde (g); 2750` or `Volumen: 2133 cm3`."""
     for number, cells in rows:
         filled = [cell for cell in cells if not is_empty(cell)][:50]
         joined = (_LABELLED.fullmatch(cell) for cell in filled if isinstance(cell, str))
@@ -151,13 +152,22 @@ def _labelled(role: str, rows: Iterable[Row]) -> Column | None:
                 continue
             head = heading(label)
             if ROLES[role].rank(head) is not None:
-                return Column(role, 0, head, number, [number], [value])
-    return None
+                yield Column(role, 0, head, number, [number], [value])
 
 
-def _mould_figure(reader: Reader, role: str, preamble: Iterable[Row]) -> Quantity:
+def _from_above(reader: Reader, role: str, preamble: Iterable[Row]) -> Column | None:
+    columns = list(_labelled(role, preamble))
+    for other in columns[1:]:
+        if reader.quantity(other).values != reader.quantity(columns[0]).values:
+            raise other.refusal("table_mould_twice", 0, other_row=columns[0].header_row)
+    return next(iter(columns), None)
+
+
+def _mould_figure(reader: Reader, name: str, preamble: Iterable[Row]) -> float:
     """Given once, or the same in every row."""
-    column = reader.only(role) if reader.table.columns(role) else _labelled(role, preamble)
+    role = _MOULD_ROLES[name]
+    in_table = reader.table.columns(role)
+    column = reader.only(role) if in_table else _from_above(reader, role, preamble)
     pairs = zip(column.rows, column.cells, strict=True) if column else ()
     given = [(row, cell) for row, cell in pairs if not is_unread(cell)]
     if column is None or not given:
@@ -169,7 +179,8 @@ def _mould_figure(reader: Reader, role: str, preamble: Iterable[Row]) -> Quantit
     for at, value in enumerate(figure.values):
         if value != figure.values[0]:
             raise figure.column.refusal("table_mould_changes", at, first=shown(cells[0]))
-    return figure
+    _records(CompactionMould, {name: figure})
+    return figure.values[0]
 
 
 def _water(reader: Reader) -> tuple[list[dict[str, Any]], list[float], list[Column]]:
@@ -187,7 +198,7 @@ def _water(reader: Reader) -> tuple[list[dict[str, Any]], list[float], list[Colu
     return [{"water": capsule} for capsule in capsules], contents, list(columns.values())
 
 
-def compaction(reader: Reader, preamble: list[Row], mould: Mapping[str, Any]) -> Part:
+def compaction(reader: Reader, preamble: list[Row], mould: CompactionMould) -> Part:
     """`mould` is what a sheet already says of it."""
     table = reader.table
     role = table.layout.needed[-1]
@@ -203,17 +214,14 @@ def compaction(reader: Reader, preamble: list[Row], mould: Mapping[str, Any]) ->
     name = "dry_density_kg_m3"
     if role == "mould_and_soil":
         name = "mould_and_soil_g"
-        if not mould:
-            figures = {"mass_g": "mould", "volume_cm3": "volume"}
-            read = {key: _mould_figure(reader, each, preamble) for key, each in figures.items()}
-            part.fields["mould"] = {
-                key: _records(CompactionMould, {key: each})[0][key] for key, each in read.items()
-            }
+        stated = {"mass_g": mould.mass_g, "volume_cm3": mould.volume_cm3 or mould.diameter_mm}
+        part.fields["mould"] = mould.model_dump(exclude_none=True) | {
+            key: _mould_figure(reader, key, preamble) for key in stated if stated[key] is None
+        }
     elif role != "density":
         wet = measured.values
         if role == "soil":
-            volume = _mould_figure(reader, "volume", preamble)
-            volume_cm3 = _records(CompactionMould, {"volume_cm3": volume})[0]["volume_cm3"]
+            volume_cm3 = mould.volume_cm3 or _mould_figure(reader, "volume_cm3", preamble)
             wet = [1000 * soil_g / volume_cm3 for soil_g in wet]  # M-MMP-1-09 H.1
         # M-MMP-1-09 H.2
         dry = [round(100 * each / (100 + pct), 9) for each, pct in zip(wet, contents, strict=True)]

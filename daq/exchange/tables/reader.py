@@ -1,6 +1,6 @@
 """From a file's bytes to a part of a sheet."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
@@ -17,6 +17,7 @@ from daq.exchange.tables.table import Table, shown
 from daq.findings import Finding, finding
 from daq.methods.base import Output
 from daq.methods.calibration import Ring
+from daq.methods.compaction.models import CompactionMould
 
 # The header and the first reading must come within these rows.
 HEAD_ROWS = 1000
@@ -124,7 +125,7 @@ def read_table(
     content: Content,
     options: TableOptions,
     ring: Ring | None = None,
-    mould: Mapping[str, Any] | None = None,
+    mould: CompactionMould | None = None,
 ) -> ImportedTable:
     """The format is told from the bytes; `filename` is only quoted. Raises InputError.
 
@@ -144,7 +145,7 @@ def read_table(
     elif content == "swell":
         part = parts.swell(reader)
     else:
-        part = parts.compaction(reader, search.preamble, mould or {})
+        part = parts.compaction(reader, search.preamble, mould or CompactionMould())
     source = shown(filename) + (f" [{shown(grid.worksheet)}]" if grid.worksheet else "")
     findings = _account(table, part, source.strip() or "-") + part.findings
     return ImportedTable.model_construct(part=part.fields, findings=findings)

@@ -17,7 +17,7 @@ def _words(alternatives: str) -> Callable[[str], object]:
 
 _NOT_MEASURED = _words(
     "max* minim* peak pico limit* upper lower set setpoint patron* optim* opt rate speed veloci*"
-    " factor constant* capaci* area diamet* surcharge sobrecarga seating"
+    " factor constant* capaci* area diamet* surcharge sobrecarga seating increment* parcial*"
 )
 # A form's depths are planned ones; its "standard load" and "scheduled time" are not readings.
 _PLANNED = _words("estandar standard std referen* nominal target schedul* program* teoric* theor*")
@@ -39,7 +39,7 @@ _TIME = _words("tiempo* time* duraci* duration")
 _ELAPSED = _words("transcurr* elapsed acumulado inmersi* soak* saturaci*")
 _DATE = _words("fecha* date* timestamp")
 _WATER = _words("humedad moisture mc wc omc contenido water agua")
-_NOT_WATER = _words("sat* agregad* anadid* added increment* higrosc* hygrosc* relativ* zav air")
+_NOT_WATER = _words("sat* agregad* anadid* added higrosc* hygrosc* relativ* zav air")
 _DENSITY = _words(
     "densi* dens volum.?tric* vol_sec* vol_hum* unit_w* unitari* especific* gamma"
     " [pm]_?v(?:_?[sh])?"
@@ -107,6 +107,10 @@ def _load(head: Heading, has_ring: bool = False) -> Rank:
 
 def is_load(head: Heading) -> bool:
     return bool(_LOAD(head.name)) and _in(head, "force") and _is_measured(head, "load")
+
+
+def is_elapsed(head: Heading) -> bool:
+    return bool(_ELAPSED(head.name))
 
 
 def _time(head: Heading) -> Rank:

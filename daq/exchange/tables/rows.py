@@ -15,9 +15,13 @@ _FAULT = re.compile(
 _TOTAL = re.compile(r"((sub)?total(es|s)?|sumas?|sum|promedios?|media|mean|average|avg)\W*")
 _EXTREME = re.compile(r"(m[aá]x(im[aou]m?s?)?|m[ií]n(im[aou]m?s?)?|[oó]ptim[aou]m?|peak|pico)\W*")
 _SUMMARY = re.compile(
-    r"^[a-zγω]\D*[:=]|[a-z]{3}.*[:=]|\b(max|min|opt|peak|pico|cbr|vrs|omc|mdd|pvsm|total|prom|sum|mean|av[eg]|count|rows"
-    r"|readings|lecturas|registros|anillo|ring|mou?ld|muestra|sample|opera|fecha|date|pag"
-    r"|carga|load|penetra|result|temp|densi|hum|moist|expans|swell|fin\b|end\b)"
+    r"^[a-zγω]\D*[:=]|[a-z]{3}.*[:=]|\b(min|count|rows|readings|lecturas|registros|anillo|ring"
+    r"|mou?ld|muestra|sample|opera|fecha|date|pag|carga|load|penetra|temp|densi|hum|moist|fin\b"
+    r"|end\b)"
+)
+_RESULT = re.compile(
+    r"\b(max|min(im|\b)|opt|peak|pico|cbr|vrs|omc|mdd|pvsm|total|prom|sum(a|mar|\b)|mean\b|av[eg]"
+    r"|result|corregid|corrected|dif+eren|expans|swell)"
 )
 # M-MMP-1-11 Figure 7 has C2,54 and C5,08 under its readings.
 _CORRECTED_LOAD = re.compile(r"c[c']? ?(2[.,]54|5[.,]08)")
@@ -87,13 +91,21 @@ def is_total(cells: Sequence[Cell]) -> bool:
     return isinstance(label, str) and label >= "A" and _says(_EXTREME, label)
 
 
+def names_a_result(cell: Cell) -> bool:
+    """Such as "Humedad óptima" or "Total swell"."""
+    if not isinstance(cell, str) or not cell or is_numeric(cell):
+        return False
+    words = plain(cell[:200]).lower()
+    return bool(_RESULT.search(words) or _CORRECTED_LOAD.match(words))
+
+
 def is_summary(cell: Cell) -> bool:
     """Words that are known to open a footer."""
     if not isinstance(cell, str) or is_numeric(cell):
         return False
-    words = plain(cell[:200]).lower()
-    if _CORRECTED_LOAD.match(words):
+    if names_a_result(cell):
         return True
+    words = plain(cell[:200]).lower()
     return not is_smudged(cell) and bool(_SUMMARY.search(words)) and not _A_READING.fullmatch(words)
 
 

@@ -17,6 +17,7 @@ from daq.exchange.tables.rows import (
     is_summary,
     is_total,
     is_unread,
+    names_a_result,
 )
 
 _SAMPLED_ROWS = 200
@@ -77,7 +78,7 @@ class Table:
         self._needed = [columns[role][0] for role in self.layout.needed]
         self._dated = self.layout.needed[-1] == "date"
         used = {n for found in columns.values() for n in found}
-        self._last = max(used)
+        self._first, self._last = min(self._needed), max(used)
         # A heading merged over several columns leaves the next one without a heading.
         kept = used | {n + 1 for n in used if n + 1 >= len(headings) or not headings[n + 1].text}
         self._cells: dict[int, list[Cell]] = {n: [] for n in kept}
@@ -90,13 +91,23 @@ class Table:
     def _needed_cells(self, cells: Sequence[Cell]) -> list[Cell]:
         return [cells[n] if n < len(cells) else "" for n in self._needed]
 
+    def _is_result(self, cells: Sequence[Cell]) -> bool:
+        """A result under the readings' columns, told by a label that the readings lack."""
+        if not self.sample:
+            return False
+        labels = zip(cells[: self._first], self.sample[0], strict=False)
+        for cell, usual in labels:
+            if cell != usual and names_a_result(cell) and not names_a_result(usual):
+                return True
+        return False
+
     def take(self, row: Row) -> bool:
         """Keeps the row if it is a reading."""
         number, cells = row
         needed = self._needed_cells(cells)
         if self._dated and any(map(str.isdecimal, str(needed[-1]))):
             needed.pop()  # "March 10" starts with a letter
-        if not all(map(is_numeric, needed)) or is_total(cells):
+        if not all(map(is_numeric, needed)) or is_total(cells) or self._is_result(cells):
             return False
         if len(self.sample) < _SAMPLED_ROWS:
             self.sample.append(cells)
@@ -144,7 +155,7 @@ class Table:
                 self.unread.append(number)
                 continue
             in_the_middle = not at_end and bool(self.rows)
-            is_footer = self._is_footer(number, filled)
+            is_footer = self._is_result(cells) or self._is_footer(number, filled)
             if in_the_middle or (not is_footer and is_damaged(filled, needed, at_end)):
                 self._damage = self._damage or self._refusal(row)
                 return

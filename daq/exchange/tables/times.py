@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from daq.exchange.tables.grids import Cell
 from daq.exchange.tables.numbers import Reader
+from daq.exchange.tables.roles import is_elapsed
 from daq.exchange.tables.table import Column
 from daq.exchange.tables.units import plain
 
@@ -118,9 +119,13 @@ def elapsed_s(reader: Reader) -> tuple[Column, list[float]]:
     if not any(isinstance(cell, str) and ":" in cell for cell in column.cells):
         return column, reader.quantity(column).values
     seconds = _from_clock(reader, column, of_day="date" in has)
-    counts_up = seconds[0] == 0 and all(a < b for a, b in pairwise(seconds))
-    if "date" in has and not counts_up:
-        return column, _from_dates(reader.only("date"), seconds)
+    if is_elapsed(column.heading) or max(seconds) >= _DAY_S:
+        return column, seconds
     # No test's first reading is an hour in: that is the time of day.
-    origin = seconds[0] if seconds[0] >= 3600 and max(seconds) < _DAY_S else 0
-    return column, [round(each - origin, 6) for each in seconds]
+    starts_late = seconds[0] >= 3600
+    if "date" in has:
+        dated = _from_dates(reader.only("date"), seconds)
+        counts_up = not starts_late and all(a < b for a, b in pairwise(seconds))
+        # Less than a day of elapsed time passes one midnight at most.
+        return column, seconds if counts_up and dated[-1] < 2 * _DAY_S else dated
+    return column, [round(each - seconds[0], 6) for each in seconds] if starts_late else seconds

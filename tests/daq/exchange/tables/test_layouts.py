@@ -152,9 +152,11 @@ def test_footers(footer):
     assert curve(table(footer=footer)) == POINTS
 
 
-@pytest.mark.parametrize("footer", ["Promedio,5.08,3.65", "Máximo,12.7,8.16"])
-def test_a_total_with_a_number_in_every_column_is_left_out_and_said(footer):
-    imported = read(table(f"No.,{HEADER}", "{n},{d},{p}", footer))
+@pytest.mark.parametrize("margin", ["", ","])
+@pytest.mark.parametrize("label", ["Promedio", "Máximo", "Carga corregida", "C 2.54", "CBR"])
+def test_a_total_with_a_number_in_every_column_is_left_out_and_said(label, margin):
+    footer = f"{margin}{label},2.54,3.46"
+    imported = read(table(f"{margin}No.,{HEADER}", margin + "{n},{d},{p}", footer))
     assert imported.part["points"] == POINTS
     assert notes(imported)["table_rows_left_out"] == {"rows": "11"}
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.daq.exchange.tables.support import read, refusal
+from tests.daq.exchange.tables.support import notes, read, refusal
 from tests.support import example
 
 SWELL = {
@@ -42,6 +42,37 @@ def test_swell_readings(header, times):
     assert read(soak(header, times), "swell").part == SWELL
 
 
+@pytest.mark.parametrize(
+    ("times", "hours"),
+    [
+        ("2/3/26;0:06|3/3/26;24:00|4/3/26;48:00", [0.1, 24, 48]),
+        ("2/3/26;0:00|2/3/26;8:00|3/3/26;20:00", [0, 8, 20]),
+        ("2/3/26;0:00|3/3/26;8:00|6/3/26;9:00", [0, 32, 105]),
+    ],
+)
+def test_a_clock_beside_dates_is_elapsed_time_or_the_time_of_day(times, hours):
+    part = read(soak("Fecha;Tiempo (hh:mm);Lectura (mm)", times), "swell").part
+    assert [reading["elapsed_h"] for reading in part["readings"]] == hours
+
+
+@pytest.mark.parametrize("label", ["1", "", "Primera"])
+def test_the_total_swell_does_not_pass_for_the_last_reading(label):
+    text = soak("No.;Horas;Lectura (mm)", f"{label};0|{label};6,5|{label};96")
+    imported = read(f"{text}\nExpansión total;96;3,26", "swell")
+    assert imported.part == SWELL
+    assert notes(imported)["table_rows_left_out"] == {"rows": "5"}
+
+
+def test_a_label_that_every_reading_has_names_no_result():
+    text = soak("Muestra;Horas;Lectura (mm)", "CBR-1;0|CBR-1;6,5|CBR-1;96")
+    assert read(text, "swell").part == SWELL
+
+
+def test_increments_do_not_pass_for_readings():
+    text = soak("Horas;Incremento de expansión (mm)", "0|6,5|96", (0, 2, 1))
+    assert refusal(text, "swell") == ("table_lacks_dial", 1, "dial_column")
+
+
 def test_a_swell_dial_in_divisions_needs_their_size():
     text = soak("Tiempo (h);Lectura (div)", "0|6,5|96", (453, 210, 127))
     assert refusal(text, "swell") == ("table_no_unit", 1, "dial_unit")
@@ -65,6 +96,7 @@ def test_a_soak_s_form_that_is_not_yet_full():
         ("Tiempo", "0:00|6:30|96:00", ("table_no_unit", 1, "time_unit")),
         ("Tiempo (h)", "24|48|96", ("table_no_initial_reading", 2, None)),
         ("Tiempo (h)", "2:00|48:00|96:00", ("table_no_initial_reading", 2, None)),
+        ("Transcurrido (hh:mm)", "1:00|2:00|23:00", ("table_no_initial_reading", 2, None)),
         ("Tiempo (h)", "0|96|48", ("table_time_goes_back", 4, None)),
         ("Tiempo (h)", "0|6|", ("table_empty_cell", 4, None)),
         ("Hora", "9:00|15:30|8:00", ("table_time_goes_back", 4, None)),
@@ -161,6 +193,10 @@ def test_the_manual_s_form_with_a_column_for_each_specimen():
         ("Humedad (%);Densidad seca (kg/m3)\n0.2;1780", ("table_water_as_fraction", 2, None)),
         ("Humedad (%);Densidad seca (kg/m3)\n20;1780\n22;", ("table_empty_cell", 3, None)),
         (csv(SPANISH, *MASSES), ("table_lacks_mould", 1, None)),
+        (
+            csv(["Molde con collarín (g)", 3100], ["Molde (g)", 2750], SPANISH, *MASSES),
+            ("table_mould_twice", 2, None),
+        ),
         (csv(SPANISH, [6449, 38, 169, 193.8]), ("table_impossible", 2, None)),
         (csv(SPANISH, *MASSES, SPANISH, *MASSES), ("table_twice", 7, None)),
         (csv(SPANISH, *MASSES * 11), ("table_too_many_points", 52, None)),
