@@ -23,7 +23,7 @@ from daq.errors import TooLargeError
 from daq.exchange.documents import MAX_BYTES
 from daq.exchange.sheets import read_sheet
 from daq.exchange.tables import TableOptions
-from daq.exchange.tables.grids import MAX_ROWS
+from daq.exchange.tables._grids import MAX_ROWS
 from daq.methods.kinds import calculate
 from daq.rules import load_rules
 from tests.support import ROOT

@@ -18,7 +18,7 @@ _IN_PLACE = {
     "compaction_degree_pct": "COMPACTION_DEGREE",
 }
 # By kind: each field of the result, and its analysis keyword.
-KEYWORDS = {
+_KEYWORDS = {
     "cbr": {"cbr_pct": "CBR", "expansion_pct": "EXPANSION"},
     "cbr-curve": {"cbr_pct": "CBR"},
     "compaction": {
@@ -57,7 +57,7 @@ def _check(test: StoredTest) -> None:
 
 def _results(test: StoredTest) -> dict[str, float]:
     results = {}
-    for field, keyword in KEYWORDS[test.kind].items():
+    for field, keyword in _KEYWORDS[test.kind].items():
         if (value := test.result.get(field)) is not None:
             if value < 0:
                 raise InputError("senaite_negative", field, sample=test.sample_id, value=value)

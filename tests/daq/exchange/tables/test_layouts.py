@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from daq.errors import InputError
-from daq.exchange.tables import grids
-from tests.daq.exchange.tables.support import (
+from daq.exchange.tables import _grids
+from tests.daq.exchange.tables._support import (
     DEPTHS_MM,
     HEADER,
     LOADS_KN,
@@ -318,8 +318,8 @@ def test_a_missing_column_is_named():
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(500), "table_old_excel"),
         (b"%PDF-1.7", "table_other_format"),
         (b"a," * 10 + b"x" * 200_000, "table_row_too_long"),
-        (b"\n" * grids.MAX_ROWS + b"\n1", "table_too_large"),
-        (b"," * (grids.MAX_CELLS + 1), "table_too_large"),
+        (b"\n" * _grids.MAX_ROWS + b"\n1", "table_too_large"),
+        (b"," * (_grids.MAX_CELLS + 1), "table_too_large"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

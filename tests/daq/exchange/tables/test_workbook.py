@@ -5,8 +5,8 @@ from datetime import datetime, time, timedelta
 
 import pytest
 
-from daq.exchange.tables import workbook as reading
-from tests.daq.exchange.tables.support import (
+from daq.exchange.tables import _workbook
+from tests.daq.exchange.tables._support import (
     CURVE_ROWS,
     POINTS,
     curve,
@@ -158,7 +158,7 @@ def test_a_workbook_that_is_huge_or_damaged(change, code):
 
 
 def test_the_limit_on_unpacked_size_holds_at_any_ratio(monkeypatch):
-    monkeypatch.setattr(reading, "MAX_UNPACKED_BYTES", 5000)
+    monkeypatch.setattr(_workbook, "_MAX_UNPACKED_BYTES", 5000)
     assert refusal(workbook(CURVE_ROWS))[0] == "workbook_too_large"
 
 

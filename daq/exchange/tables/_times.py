@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from itertools import pairwise
 
-from daq.exchange.tables.grids import Cell
-from daq.exchange.tables.numbers import Reader
-from daq.exchange.tables.roles import is_elapsed
-from daq.exchange.tables.table import Column
-from daq.exchange.tables.units import plain
+from daq.exchange.tables._grids import Cell
+from daq.exchange.tables._numbers import Reader
+from daq.exchange.tables._roles import is_elapsed
+from daq.exchange.tables._table import Column
+from daq.exchange.tables._units import plain
 
 _DAY_S = 86400
 # Reading day and month the wrong way round puts a month or more between two readings.

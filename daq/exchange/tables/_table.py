@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from daq.errors import InputError
-from daq.exchange.tables.grids import ALIGNED, UNCALCULATED, Cell, Row
-from daq.exchange.tables.headings import Heading
-from daq.exchange.tables.roles import Layout
-from daq.exchange.tables.rows import (
+from daq.exchange.tables._grids import ALIGNED, UNCALCULATED, Cell, Row
+from daq.exchange.tables._headings import Heading
+from daq.exchange.tables._roles import Layout
+from daq.exchange.tables._rows import (
     is_damaged,
     is_empty,
     is_label,

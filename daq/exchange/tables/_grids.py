@@ -8,7 +8,7 @@ from datetime import datetime
 from functools import partial
 
 from daq.errors import InputError, TooLargeError
-from daq.exchange.tables.units import is_unit
+from daq.exchange.tables._units import is_unit
 
 MAX_ROWS = 1_000_000
 MAX_COLUMNS = 1000

@@ -9,14 +9,14 @@ from typing import Any
 from pydantic import ValidationError
 
 from daq.errors import InputError
-from daq.exchange.tables.grids import Row
-from daq.exchange.tables.headings import heading
-from daq.exchange.tables.numbers import Quantity, Reader
-from daq.exchange.tables.roles import ROLES, is_load
-from daq.exchange.tables.rows import is_empty, is_numeric, is_unread
-from daq.exchange.tables.table import Column, shown
-from daq.exchange.tables.times import elapsed_s
-from daq.exchange.tables.units import PISTON_MM2
+from daq.exchange.tables._grids import Row
+from daq.exchange.tables._headings import heading
+from daq.exchange.tables._numbers import Quantity, Reader
+from daq.exchange.tables._roles import ROLES, is_load
+from daq.exchange.tables._rows import is_empty, is_numeric, is_unread
+from daq.exchange.tables._table import Column, shown
+from daq.exchange.tables._times import elapsed_s
+from daq.exchange.tables._units import PISTON_MM2
 from daq.findings import Finding, finding
 from daq.methods.base import Input
 from daq.methods.calibration import Ring

@@ -7,18 +7,18 @@ from functools import cached_property
 from typing import Literal, NamedTuple, cast
 
 from daq.errors import InputError
-from daq.exchange.tables.grids import Cell, Percent
-from daq.exchange.tables.options import TableOptions
-from daq.exchange.tables.roles import ROLES
-from daq.exchange.tables.rows import is_unread
-from daq.exchange.tables.table import Column, Table, shown
-from daq.exchange.tables.units import Dimension, Unit, is_unit, plain, unit_of
+from daq.exchange.tables._grids import Cell, Percent
+from daq.exchange.tables._options import TableOptions
+from daq.exchange.tables._roles import ROLES
+from daq.exchange.tables._rows import is_unread
+from daq.exchange.tables._table import Column, Table, shown
+from daq.exchange.tables._units import Dimension, Unit, is_unit, plain, unit_of
 
-Mark = Literal["point", "comma"]
+_Mark = Literal["point", "comma"]
 
 _CELL = re.compile(r"([-+]?) ?([\d.,' ]*\d[.,]?)([eE][-+]?\d{1,3})? ?(\D.*)?", re.ASCII)
 _SIMPLE = re.compile(r"-?\d{1,15}(?:([.,])\d{1,20})?", re.ASCII)
-_FORMS: dict[Mark, re.Pattern[str]] = {
+_FORMS: dict[_Mark, re.Pattern[str]] = {
     "point": re.compile(r"(?:\d*|[1-9]\d{0,2}([,' ])\d{3}(?:\1\d{3})*)(?:\.\d*)?"),
     "comma": re.compile(r"(?:\d*|[1-9]\d{0,2}([.' ])\d{3}(?:\1\d{3})*)(?:,\d*)?"),
 }
@@ -37,7 +37,7 @@ _LIKELY: dict[Dimension, tuple[float, float]] = {
     "stress": (0.043, 1000),
     "density": (100, 5000),
 }
-UNIT_EXAMPLES = {
+_UNIT_EXAMPLES = {
     "penetration": "mm, in, 0.01mm",
     "dial": "mm, in, 0.01mm",
     "load": "kN, N, kgf, tf, lbf, div",
@@ -55,7 +55,7 @@ class _Figure(NamedTuple):
     unit: str = ""
 
     @property
-    def mark(self) -> Mark | None:
+    def mark(self) -> _Mark | None:
         """The decimal mark that this cell proves."""
         return "comma" if self.by_point is None else "point" if self.by_comma is None else None
 
@@ -104,7 +104,7 @@ def _evident(cells: Sequence[Cell]) -> list[float] | None:
     return list(map(float, text.replace(",", ".").split()))
 
 
-def _marks(cells: Iterable[Cell]) -> set[Mark]:
+def _marks(cells: Iterable[Cell]) -> set[_Mark]:
     return {figure.mark for figure in map(_figure, set(cells)) if figure and figure.mark}
 
 
@@ -115,15 +115,15 @@ class Reader:
         self.table, self.options = table, options
 
     @cached_property
-    def _table_mark(self) -> Mark | None:
+    def _table_mark(self) -> _Mark | None:
         table = self.table
         used = (each.cells for role in table.layout.columns for each in table.columns(role))
         marks = _marks(cell for cells in used for cell in cells)
         marks = marks or _marks(cell for cells in table.sample for cell in cells)
         return marks.pop() if len(marks) == 1 else None
 
-    def _mark(self, column: Column, figures: Sequence[_Figure], doubtful: int | None) -> Mark:
-        first: dict[Mark, int] = {}
+    def _mark(self, column: Column, figures: Sequence[_Figure], doubtful: int | None) -> _Mark:
+        first: dict[_Mark, int] = {}
         for at, figure in enumerate(figures):
             if (mark := figure.mark) and first.setdefault(mark, at) == at and len(first) > 1:
                 other = min(first.values())
@@ -154,7 +154,7 @@ class Reader:
             return own
         given = unit_of(choice, *role.dimensions)
         if given is None:
-            known = UNIT_EXAMPLES[role.option]
+            known = _UNIT_EXAMPLES[role.option]
             raise InputError("table_unknown_unit", option, unit=shown(choice), known=known)
         if own and own != given:
             place = {"row": column.header_row, "column": column.title}
@@ -164,7 +164,7 @@ class Reader:
     @staticmethod
     def no_unit(column: Column) -> InputError:
         stem = ROLES[column.role].option
-        place = {"row": column.header_row, "column": column.title, "known": UNIT_EXAMPLES[stem]}
+        place = {"row": column.header_row, "column": column.title, "known": _UNIT_EXAMPLES[stem]}
         if stem == "volume":
             return InputError("table_volume_no_unit", **place)
         return InputError("table_no_unit", f"{stem}_unit", flag=f"--{stem}-unit", **place)

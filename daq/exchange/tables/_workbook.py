@@ -15,7 +15,7 @@ import openpyxl
 from openpyxl.utils.datetime import to_excel
 
 from daq.errors import InputError, TooLargeError
-from daq.exchange.tables.grids import (
+from daq.exchange.tables._grids import (
     MAX_CELLS,
     MAX_COLUMNS,
     UNCALCULATED,
@@ -26,8 +26,8 @@ from daq.exchange.tables.grids import (
     too_many_cells,
 )
 
-MAX_UNPACKED_BYTES = 256 * 2**20
-MAX_WORKSHEETS = 200
+_MAX_UNPACKED_BYTES = 256 * 2**20
+_MAX_WORKSHEETS = 200
 # Real worksheets pack 5 to 30 times smaller.
 _MAX_RATIO = 100
 _ANY_RATIO_BYTES = 4 * 2**20
@@ -56,8 +56,8 @@ def _check_size(data: bytes) -> None:
         # zipfile stops at the size that a part declares, so a false one gains nothing.
         unpacked = sum(part.file_size for part in parts)
         packed = sum(part.compress_size for part in parts)
-        if unpacked > min(MAX_UNPACKED_BYTES, max(_ANY_RATIO_BYTES, _MAX_RATIO * packed)):
-            limit_mib = MAX_UNPACKED_BYTES // 2**20
+        if unpacked > min(_MAX_UNPACKED_BYTES, max(_ANY_RATIO_BYTES, _MAX_RATIO * packed)):
+            limit_mib = _MAX_UNPACKED_BYTES // 2**20
             raise TooLargeError("workbook_too_large", limit_mib=limit_mib, ratio=_MAX_RATIO)
         if not any(part.filename.endswith("workbook.xml") for part in parts):
             raise InputError("table_other_format")
@@ -157,8 +157,8 @@ def worksheet_grids(data: bytes, choice: str | None) -> list[Grid]:
         _check_size(data)
         book = _Workbook(data)
         sheets = book.as_typed.worksheets
-    if len(sheets) > MAX_WORKSHEETS:
-        raise TooLargeError("workbook_too_many_sheets", limit=MAX_WORKSHEETS)
+    if len(sheets) > _MAX_WORKSHEETS:
+        raise TooLargeError("workbook_too_many_sheets", limit=_MAX_WORKSHEETS)
     names = [str(sheet.title) for sheet in sheets]
     if choice is None:
         wanted = [n for n, sheet in enumerate(sheets) if sheet.sheet_state == "visible"]

@@ -5,19 +5,19 @@ from dataclasses import replace
 from itertools import zip_longest
 
 from daq.errors import InputError
-from daq.exchange.tables.grids import ALIGNED, MAX_COLUMNS, Cell, Row, too_many_cells
-from daq.exchange.tables.headings import heading
-from daq.exchange.tables.options import Content, TableOptions
-from daq.exchange.tables.roles import Layout, lay_out
-from daq.exchange.tables.rows import is_empty, is_filler, is_numeric, is_smudged, is_unread
-from daq.exchange.tables.table import Table, shown
-from daq.exchange.tables.units import is_unit
+from daq.exchange.tables._grids import ALIGNED, MAX_COLUMNS, Cell, Row, too_many_cells
+from daq.exchange.tables._headings import heading
+from daq.exchange.tables._options import Content, TableOptions
+from daq.exchange.tables._roles import Layout, lay_out
+from daq.exchange.tables._rows import is_empty, is_filler, is_numeric, is_smudged, is_unread
+from daq.exchange.tables._table import Table, shown
+from daq.exchange.tables._units import is_unit
 
 # Reading a cell as a heading is slow, and a table has few.
 _MAX_TEXT_CELLS = 200_000
 _HEADER_ROWS = 3
 # A block with fewer rows, beside a longer one, is a summary such as the loads at 2.54 and 5.08 mm.
-FEWEST_ROWS = 3
+_FEWEST_ROWS = 3
 
 
 def _is_unit_cell(cell: Cell) -> bool:
@@ -193,7 +193,7 @@ def _merit(layout: Layout) -> tuple[int, int]:
 
 
 def main_table(tables: Sequence[Table]) -> Table:
-    long = [table for table in tables if len(table.rows) >= FEWEST_ROWS]
+    long = [table for table in tables if len(table.rows) >= _FEWEST_ROWS]
     if len(long) > 1:
         raise InputError("table_twice", row=long[1].header_row, first=long[0].header_row)
     # A summary must not stand in for readings that are all damaged, or missing.
@@ -207,7 +207,7 @@ def on_its_side(rows: Sequence[Row]) -> tuple[list[Row], list[int]]:
 
     Also gives the file's row for each new column.
     """
-    series = [row for row in rows if sum(map(is_numeric, row[1])) >= FEWEST_ROWS]
+    series = [row for row in rows if sum(map(is_numeric, row[1])) >= _FEWEST_ROWS]
     starts = (next(n for n, cell in enumerate(row[1]) if is_numeric(cell)) for row in series)
     start = min(starts, default=0)
     if not start:

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from daq.exchange.tables.headings import Heading, heading
-from daq.exchange.tables.options import Content
-from daq.exchange.tables.units import Dimension, is_unit, plain, unit_of
+from daq.exchange.tables._headings import Heading, heading
+from daq.exchange.tables._options import Content
+from daq.exchange.tables._units import Dimension, is_unit, plain, unit_of
 
 
 def _words(alternatives: str) -> Callable[[str], object]:
@@ -52,8 +52,8 @@ _SOIL = _words("suelo soil muestra sample specimen especimen material")
 _VOLUME = _words("volumen volume vol")
 
 # A rank says how surely a heading names a role; the lowest wins, and a tie is ambiguous.
-Rank = int | None
-BY_UNIT_ALONE = 5
+_Rank = int | None
+_BY_UNIT_ALONE = 5
 
 
 def _is_measured(head: Heading, role: str) -> bool:
@@ -69,7 +69,7 @@ def _could_be(head: Heading, *dimensions: Dimension) -> bool:
     return _in(head, *dimensions) or not _in(head, *_DIMENSIONS)
 
 
-def _penetration(head: Heading) -> Rank:
+def _penetration(head: Heading) -> _Rank:
     name = head.name
     if _RING(name) or _TIME(name) or not _could_be(head, "length", "divisions"):
         return None
@@ -81,10 +81,10 @@ def _penetration(head: Heading) -> Rank:
         return None
     if _MOVEMENT(name):
         return 2
-    return BY_UNIT_ALONE if _in(head, "length") else None
+    return _BY_UNIT_ALONE if _in(head, "length") else None
 
 
-def _load(head: Heading, has_ring: bool = False) -> Rank:
+def _load(head: Heading, has_ring: bool = False) -> _Rank:
     name, dial_rank = head.name, 0 if has_ring else 2
     if _TIME(name) or not _could_be(head, "force", "stress", "divisions", "length"):
         return None
@@ -95,7 +95,7 @@ def _load(head: Heading, has_ring: bool = False) -> Rank:
             return 1
         # "Peso (kg)" is a mass, and a bare "N" or "t" is a row's number or a time.
         is_symbol = head.text.lower() in ("n", "t")
-        return None if is_symbol or (name and _in(head, "mass")) else BY_UNIT_ALONE
+        return None if is_symbol or (name and _in(head, "mass")) else _BY_UNIT_ALONE
     if _PENETRATION(name) and (head.unit or not _LOAD(name)) and not _RING(name):
         return None
     if _LOAD(name):
@@ -113,7 +113,7 @@ def is_elapsed(head: Heading) -> bool:
     return bool(_ELAPSED(head.name))
 
 
-def _time(head: Heading) -> Rank:
+def _time(head: Heading) -> _Rank:
     name = head.name
     if _DATE(name) or not _could_be(head, "time"):
         return None
@@ -126,7 +126,7 @@ def _time(head: Heading) -> Rank:
     return 4 if _TIME(name) or name.startswith("hora ") else None
 
 
-def _dial(head: Heading) -> Rank:
+def _dial(head: Heading) -> _Rank:
     name = head.name
     if _PENETRATION(name) or _RING(name) or _LOAD(name) or _TIME(name) or _DATE(name):
         return None
@@ -138,10 +138,10 @@ def _dial(head: Heading) -> Rank:
         return 2 if head.unit else 4
     if _READING(name) and not _INDEX(name):
         return 3
-    return BY_UNIT_ALONE if _in(head, "length") else None
+    return _BY_UNIT_ALONE if _in(head, "length") else None
 
 
-def _water(head: Heading) -> Rank:
+def _water(head: Heading) -> _Rank:
     name = head.name
     if _NOT_WATER(name) or _DENSITY(name) or not _could_be(head, "ratio"):
         return None
@@ -180,32 +180,32 @@ def _mass(head: Heading) -> str | None:
     return "soil" if _WET(name) and _SOIL(name) else None
 
 
-def _named(classify: Callable[[Heading], str | None], role: str) -> Callable[[Heading], Rank]:
+def _named(classify: Callable[[Heading], str | None], role: str) -> Callable[[Heading], _Rank]:
     return lambda head: 1 if classify(head) == role else None
 
 
 @dataclass(frozen=True)
-class Role:
-    rank: Callable[[Heading], Rank]
+class _Role:
+    rank: Callable[[Heading], _Rank]
     dimensions: tuple[Dimension, ...]
     option: str
     """The stem of its `_column` and `_unit` options."""
 
 
 _MASSES = ("mould_and_soil", "mould", "soil", "tare", "wet", "dry")
-ROLES: dict[str, Role] = {
-    "penetration": Role(_penetration, ("length",), "penetration"),
-    "load": Role(_load, ("force", "stress", "divisions", "length"), "load"),
-    "dial": Role(_dial, ("length",), "dial"),
-    "time": Role(_time, ("time",), "time"),
-    "date": Role(lambda head: 1 if _DATE(head.name) else None, ("time",), "time"),
-    "water": Role(_water, ("ratio",), "water"),
+ROLES: dict[str, _Role] = {
+    "penetration": _Role(_penetration, ("length",), "penetration"),
+    "load": _Role(_load, ("force", "stress", "divisions", "length"), "load"),
+    "dial": _Role(_dial, ("length",), "dial"),
+    "time": _Role(_time, ("time",), "time"),
+    "date": _Role(lambda head: 1 if _DATE(head.name) else None, ("time",), "time"),
+    "water": _Role(_water, ("ratio",), "water"),
     **{
-        name: Role(_named(_density, name), ("density",), "density")
+        name: _Role(_named(_density, name), ("density",), "density")
         for name in ("density", "wet_density", "unsaid_density")
     },
-    **{name: Role(_named(_mass, name), ("mass",), "mass") for name in _MASSES},
-    "volume": Role(_named(_mass, "volume"), ("volume",), "volume"),
+    **{name: _Role(_named(_mass, name), ("mass",), "mass") for name in _MASSES},
+    "volume": _Role(_named(_mass, "volume"), ("volume",), "volume"),
 }
 _DIMENSIONS = tuple({each: None for role in ROLES.values() for each in role.dimensions})
 
@@ -272,5 +272,5 @@ def lay_out(
         needed += whole or []
         missing += [] if whole else group[0]
     used = {role: columns[role] for role in (*needed, *_WELCOME[content]) if columns[role]}
-    named = sum(ranks[role] != BY_UNIT_ALONE for role in needed)
+    named = sum(ranks[role] != _BY_UNIT_ALONE for role in needed)
     return Layout(headings, used, needed, missing, named)

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from daq.exchange.tables.units import disagree, is_unit, plain
+from daq.exchange.tables._units import disagree, is_unit, plain
 
 _LONGEST = 200
 _BRACKETS = re.compile(r"[(\[{<]([^()\[\]{}<>]*)[)\]}>]")

@@ -8,19 +8,19 @@ from pydantic import Field
 
 from daq.errors import InputError, TooLargeError
 from daq.exchange.documents import check_size, decode
-from daq.exchange.tables import parts
-from daq.exchange.tables.grids import Grid, text_grids
-from daq.exchange.tables.numbers import Reader
-from daq.exchange.tables.options import Content, TableOptions
-from daq.exchange.tables.search import Search, main_table, no_table, on_its_side
-from daq.exchange.tables.table import Table, shown
+from daq.exchange.tables import _parts
+from daq.exchange.tables._grids import Grid, text_grids
+from daq.exchange.tables._numbers import Reader
+from daq.exchange.tables._options import Content, TableOptions
+from daq.exchange.tables._search import Search, main_table, no_table, on_its_side
+from daq.exchange.tables._table import Table, shown
 from daq.findings import Finding, finding
 from daq.methods.base import Output
 from daq.methods.calibration import Ring
 from daq.methods.compaction.models import CompactionMould
 
 # The header and the first reading must come within these rows.
-HEAD_ROWS = 1000
+_HEAD_ROWS = 1000
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _OTHER_FORMATS = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\x1f\x8b", b"Rar!", b"{\\rtf")
@@ -34,7 +34,7 @@ class ImportedTable(Output):
 def _grids(data: bytes, options: TableOptions) -> list[Grid]:
     check_size(len(data))
     if data.startswith(_ZIP):
-        from daq.exchange.tables.workbook import worksheet_grids  # openpyxl is slow to import
+        from daq.exchange.tables._workbook import worksheet_grids  # openpyxl is slow to import
 
         return worksheet_grids(data, options.worksheet)
     if data.startswith(_OLD_EXCEL):
@@ -52,9 +52,9 @@ def _has_readings(search: Search) -> bool:
 
 
 def _search_head(grid: Grid, content: Content, options: TableOptions, has_ring: bool) -> Search:
-    head = list(islice(grid.rows(), HEAD_ROWS))
+    head = list(islice(grid.rows(), _HEAD_ROWS))
     search = Search(content, options, has_ring, grid.delimiter).run(head)
-    search.whole = len(head) < HEAD_ROWS
+    search.whole = len(head) < _HEAD_ROWS
     if _has_readings(search) or not search.whole:
         return search
     rows, source_rows = on_its_side(head)
@@ -101,7 +101,7 @@ def _listed(rows: Sequence[int]) -> str:
     return ", ".join(map(str, rows if len(rows) <= 8 else [*rows[:6], "…", rows[-1]]))
 
 
-def _account(table: Table, part: parts.Part, source: str) -> list[Finding]:
+def _account(table: Table, part: _parts.Part, source: str) -> list[Finding]:
     columns = ", ".join(f"«{column.title}»" for column in part.columns)
     rows = [row for column in part.columns for row in (column.rows[0], column.rows[-1])]
     span = {"count": len(table.rows), "first": min(rows), "last": max(rows)}
@@ -141,11 +141,11 @@ def read_table(
             reader.only(role)  # doubt about the columns explains any row that seems damaged
     table.check()
     if content == "curve":
-        part = parts.curve(reader, ring)
+        part = _parts.curve(reader, ring)
     elif content == "swell":
-        part = parts.swell(reader)
+        part = _parts.swell(reader)
     else:
-        part = parts.compaction(reader, search.preamble, mould or CompactionMould())
+        part = _parts.compaction(reader, search.preamble, mould or CompactionMould())
     source = shown(filename) + (f" [{shown(grid.worksheet)}]" if grid.worksheet else "")
     findings = _account(table, part, source.strip() or "-") + part.findings
     return ImportedTable.model_construct(part=part.fields, findings=findings)

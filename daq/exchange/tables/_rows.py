@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from daq.exchange.tables.grids import UNCALCULATED, Cell
-from daq.exchange.tables.units import plain
+from daq.exchange.tables._grids import UNCALCULATED, Cell
+from daq.exchange.tables._units import plain
 
 _NUMERIC = re.compile(r"\s*(?:[-+−–‐‑]\s?)?[.,]?\d")
 _RULE = re.compile(r"[-=_*~+|:─═ ]{3,}")
