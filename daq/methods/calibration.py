@@ -24,7 +24,7 @@ _ZERO_WANDER = 0.005
 _LEAST_STEP = 1e-9
 
 _Figure = Annotated[float, Field(ge=0, le=1e7)]
-_Column = Annotated[list[_Figure], Field(max_length=1000)]
+_Column = Annotated[list[_Figure | None], Field(max_length=1000)]
 _Factor = Annotated[float, Field(ge=1e-7, le=1e4)]
 _Intercept = Annotated[float, Field(ge=-1e5, le=1e5)]
 
@@ -79,7 +79,8 @@ class Ring(Input):
             if len(given) > 1:
                 raise InputError("calibration_stated_twice", given[1], other=given[0])
         for field in table:
-            for row, (before, value) in enumerate(pairwise(getattr(self, field)), start=1):
+            cells = [cell for cell in enumerate(getattr(self, field)) if cell[1] is not None]
+            for (_, before), (row, value) in pairwise(cells):
                 if value - before < _LEAST_STEP:
                     raise InputError("calibration_not_rising", f"{field}.{row}", before=before)
         if self.max_divisions is not None and (self.min_divisions or 0) >= self.max_divisions:
@@ -93,8 +94,8 @@ class Ring(Input):
         readings, loads = self._given(*_READINGS), self._given(*_LOADS)
         if not (readings and loads):
             return InputError("calibration_incomplete")
-        rows = len(getattr(self, readings[0]))
-        if rows < 2 or rows != len(getattr(self, loads[0])):
+        left, right = getattr(self, readings[0]), getattr(self, loads[0])
+        if len(left) < 2 or len(left) != len(right) or None in left + right:
             return InputError("calibration_rows", loads[0], other=readings[0])
         return None
 

@@ -70,6 +70,8 @@ def test_it_is_overdue_after_its_due_date():
         ({}, None, "calibration_incomplete"),
         (RING | {"load_kn": [0, 7.4]}, "load_kn", "calibration_rows"),
         (RING | {"load_kn": [0, 7.4, 7.4, 30]}, "load_kn.2", "calibration_not_rising"),
+        (RING | {"load_kn": [0, None, 14.9, 30]}, "load_kn", "calibration_rows"),
+        (RING | {"load_kn": [0, 7.4, None, 7]}, "load_kn.3", "calibration_not_rising"),
         (RING | {"load_kgf": [0, 1, 2, 3]}, "load_kgf", "calibration_stated_twice"),
         (RING | {"intercept_kn": 1}, "intercept_kn", "calibration_stated_twice"),
         ({"min_divisions": 9, "max_divisions": 9}, "max_divisions", "calibration_not_rising"),
