@@ -128,14 +128,10 @@ def analyse(curve: Curve, standard: Standard, choices: Choices, check_test: bool
     found += result.findings + about_governing
     if not result.line and all(item.severity == "info" for item in found):
         found.append(finding("curve_missing", "info", clause, "points"))
-    if curve.run_id is None:  # A run has its own finding, from every sample.
-        timed = [
-            (row.penetration_mm, row.elapsed_s)
-            for row in result.readings
-            if row.elapsed_s is not None
-        ]
-        found += rate_findings(timed, standard, choices)
-    result.findings = found
+    timed = [
+        (row.penetration_mm, row.elapsed_s) for row in result.readings if row.elapsed_s is not None
+    ]
+    result.findings = found + rate_findings(timed, standard, choices)
     return result
 
 

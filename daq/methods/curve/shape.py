@@ -111,7 +111,12 @@ def stuck_dial(samples: Samples, trace: Trace | None) -> tuple[float, float] | N
 def load_at_zero(samples: Samples, trace: Trace) -> float | None:
     """The load with which the curve starts, if it is too large to have been zeroed (F.3.2)."""
     at = int(np.argmax(samples.depth_mm > -DIAL_COUNT_MM / 2))
-    load_kn = float(samples.load_kn[at])
+    if abs(samples.depth_mm[at]) < DIAL_COUNT_MM / 2:
+        load_kn = float(samples.load_kn[at])
+    elif at:  # The dial started below zero, and passed it between two samples.
+        across = samples.part(slice(at - 1, at + 1))
+        load_kn = float(np.interp(0, across.depth_mm, across.load_kn))
+    else:
+        return None
     least_kn = max(0.02 * trace.working_kn, _least_kn(trace)) + 4 * scatter(samples.load_kn)
-    at_zero = abs(samples.depth_mm[at]) < DIAL_COUNT_MM / 2
-    return load_kn if at_zero and abs(load_kn) > least_kn else None
+    return load_kn if abs(load_kn) > least_kn else None

@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 from pydantic import ValidationError
 
@@ -144,6 +145,15 @@ def test_a_load_that_was_not_zeroed():
     assert doubts(curve(typed(lambda x: plain(x) + 0.5, [0, *TABLE_3_MM]))) == ["load_not_zeroed"]
 
 
+@pytest.mark.parametrize("step_mm", [0.02, 0.1, 0.64])
+def test_a_dial_that_starts_below_zero_is_caught_between_two_rows(step_mm):
+    travel_mm = np.arange(0, 14.3, step_mm)
+    result = curve(points(plain(travel_mm), travel_mm - 0.85))
+    assert found(result, "load_not_zeroed").values["load_kn"] == pytest.approx(
+        plain(0.85), abs=0.04
+    )
+
+
 def test_rows_still_being_typed():
     rows = [*points(MOULD_3_KN[:7]), {"penetration_mm": 10.16}, {}]
     result = curve(rows)
@@ -165,6 +175,7 @@ def test_typed_times_get_the_rate_check():
     assert (values["from_mm"], values["rate_mm_min"], values["intervals"]) == (2.54, 1.91, 1)
     assert curve(hurried, load_rules({"rate_tolerance_pct": 50})).findings == []
     assert doubts(curve(timed([0] * 9))) == ["rate_out_of_tolerance"]
+    assert doubts(curve(hurried, run_id="any")) == ["rate_out_of_tolerance"]
 
 
 def in_divisions(kn_per_division):
@@ -181,7 +192,14 @@ def test_divisions_go_through_the_ring():
 
 
 @pytest.mark.parametrize(
-    "ring", [None, {}, {"divisions": [0, 9]}, {"deflection_mm": [0, 1], "load_kn": [0, 10]}]
+    "ring",
+    [
+        None,
+        {},
+        {"divisions": [0, 9]},
+        {"divisions": [0, 500, 1000], "load_kn": [0, None, 10]},
+        {"deflection_mm": [0, 1], "load_kn": [0, 10]},
+    ],
 )
 def test_divisions_without_a_usable_ring(ring):
     result = curve(in_divisions(0.01), ring=ring)
