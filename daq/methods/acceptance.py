@@ -8,21 +8,21 @@ from daq.findings import finding
 from daq.methods.base import Input, Layer, Output, Result, rounded
 from daq.methods.rules import Acceptance, Rules
 
-Outcome = Literal["pass", "fail", "undecided"]
-Quantity = Literal["cbr_pct", "expansion_pct", "compaction_degree_pct"]
+_Outcome = Literal["pass", "fail", "undecided"]
+_Quantity = Literal["cbr_pct", "expansion_pct", "compaction_degree_pct"]
 _Judged = TypeVar("_Judged", bound=Result)
 
 
 class Check(Output):
-    quantity: Quantity = Field(description="The result's field that was judged.")
+    quantity: _Quantity = Field(description="The result's field that was judged.")
     value_pct: float | None
     min_pct: float | None
     max_pct: float | None
-    outcome: Outcome
+    outcome: _Outcome
 
 
 class Verdict(Output):
-    outcome: Outcome
+    outcome: _Outcome
     layer: Layer
     source: str = Field(description="The norm that the limits are from.")
     verified: bool = Field(description="Whether the laboratory has confirmed the limits.")
@@ -31,10 +31,10 @@ class Verdict(Output):
 
 
 def _check(
-    result: Result, quantity: Quantity, min_pct: float | None, max_pct: float | None
+    result: Result, quantity: _Quantity, min_pct: float | None, max_pct: float | None
 ) -> Check:
     value_pct: float | None = getattr(result, quantity)
-    outcome: Outcome = "undecided"
+    outcome: _Outcome = "undecided"
     if value_pct is not None:
         low = min_pct is not None and value_pct < min_pct
         high = max_pct is not None and value_pct > max_pct
@@ -68,7 +68,7 @@ def judge(result: _Judged, sheet: Input, rules: Rules) -> _Judged:
     findings = [item for item in result.findings if item.code != "limits_unverified"]
     errors = list(dict.fromkeys(item.code for item in findings if item.severity == "error"))
     outcomes = {check.outcome for check in checks}
-    outcome: Outcome = "undecided"
+    outcome: _Outcome = "undecided"
     if not errors and "fail" in outcomes:
         outcome = "fail"
     elif not errors and outcomes == {"pass"}:

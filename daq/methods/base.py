@@ -1,7 +1,9 @@
 """What every sheet and result is made of."""
 
+from collections.abc import Iterable
 from datetime import date
 from decimal import ROUND_HALF_UP, Context, Decimal
+from statistics import fmean
 from typing import Annotated, Literal, overload
 
 from pydantic import AwareDatetime, BaseModel, BeforeValidator, ConfigDict, Field
@@ -23,6 +25,7 @@ Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f
 Prose = Annotated[str, Field(max_length=4000, pattern=r"^[^\x00-\x08\x0b\x0c\x0e-\x1f\x7f]*$")]
 Grams = Annotated[float, Field(ge=0, le=1e8)]
 Density = Annotated[float, Field(ge=100, le=5000)]
+Length = Annotated[float, Field(ge=1, le=2000)]
 Layer = Literal["terraplen", "subyacente", "subrasante"]
 
 
@@ -45,6 +48,23 @@ class Source(Input):
 
     test_id: Name
     revision: int | None = Field(default=None, ge=1, le=2**31 - 1)
+
+
+def is_blank(part: object) -> bool:
+    """Whether nothing has been typed in a part of a sheet, such as a form's spare row."""
+    if isinstance(part, Input):
+        part = list(vars(part).values())
+    return all(map(is_blank, part)) if isinstance(part, list) else part is None
+
+
+def present(values: Iterable[float | None]) -> list[float]:
+    return [value for value in values if value is not None]
+
+
+def mean(values: Iterable[float | None]) -> float | None:
+    """Null unless there are values and all are known."""
+    listed = list(values)
+    return fmean(present(listed)) if listed and None not in listed else None
 
 
 @overload

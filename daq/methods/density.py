@@ -1,6 +1,5 @@
 """Wet and dry density, as M-MMP-1-08 and M-MMP-1-09 both work them out."""
 
-from collections.abc import Iterable
 from statistics import fmean
 from typing import Annotated
 
@@ -10,17 +9,15 @@ from daq.errors import InputError
 from daq.findings import Finding, Severity, finding
 from daq.methods.base import Grams, Input, rounded
 from daq.methods.rules import Choices
-from daq.methods.water import Capsule
+from daq.methods.water import Capsule, WaterContent
 
 WATER_KG_M3 = 1000.0
-_MAX_WATER_CONTENT_PCT = 2000
 _LIGHTEST_KG_M3, _HEAVIEST_KG_M3 = 100, 5000
 # A typed figure may be the measured one, rounded.
 _TYPED_SLACK_PCT, _TYPED_SLACK_POINTS = 1.0, 0.1
 
 Mass = Annotated[float, Field(ge=0.001, le=1e8)]
 Volume = Annotated[float, Field(ge=0.1, le=1e8)]
-Length = Annotated[float, Field(ge=1, le=2000)]
 ParticleSize = Annotated[float, Field(gt=0, le=2000, description="The sieve that it all passes.")]
 RelativeDensity = Annotated[float, Field(ge=1, le=6)]
 Weighings = Annotated[list[Grams | None], Field(max_length=30)]
@@ -29,22 +26,8 @@ Weighings = Annotated[list[Grams | None], Field(max_length=30)]
 class Moist(Input):
     """Soil whose water content is given as a figure or as a capsule's three masses."""
 
-    water_content_pct: Annotated[float, Field(ge=0, le=_MAX_WATER_CONTENT_PCT)] | None = None
+    water_content_pct: WaterContent | None = None
     water: Capsule | None = None
-
-    def is_blank(self) -> bool:
-        """A row of a form in which nothing has been typed."""
-        return self.model_dump(exclude_none=True) in ({}, {"water": {}})
-
-
-def present(values: Iterable[float | None]) -> list[float]:
-    return [value for value in values if value is not None]
-
-
-def mean(values: Iterable[float | None]) -> float | None:
-    """Null unless there are values and all are known."""
-    listed = list(values)
-    return fmean(present(listed)) if listed and None not in listed else None
 
 
 def exceeds(value: float, limit: float) -> bool:
@@ -105,6 +88,10 @@ class Notes:
         """The manuals' "aproximadamente"."""
         return not exceeds(100 * abs(value - nominal) / nominal, self.choices.approximately_pct)
 
+    def disagree(self, repeats: list[float]) -> bool:
+        spread_pct = 100 * (max(repeats) - min(repeats)) / fmean(repeats)
+        return exceeds(spread_pct, self.choices.measurement_spread_pct)
+
     def measured_or_typed(
         self,
         measured: float | None,
@@ -124,8 +111,6 @@ class Notes:
     def water_content_pct(self, soil: Moist, clause: str, place: str = "") -> float | None:
         """`place` is the soil's path in the sheet, with its last dot."""
         weighed_pct = soil.water.water_content_pct() if soil.water else None
-        if weighed_pct is not None and weighed_pct > _MAX_WATER_CONTENT_PCT:
-            raise InputError("no_soil_holds_this_water", f"{place}water", water_pct=weighed_pct)
         field = f"{place}water_content_pct"
         water_pct = self.measured_or_typed(
             weighed_pct, soil.water_content_pct, clause, field, _TYPED_SLACK_POINTS

@@ -5,7 +5,7 @@ from typing import Literal
 from daq.findings import Severity
 from daq.methods.base import Input, Layer
 
-Topic = Literal[
+_Topic = Literal[
     "sample",
     "effort",
     "rammer",
@@ -103,11 +103,14 @@ class Standard(Input):
     limits: dict[str, Limit] = {}
     capacities: list[Capacity] = []
     preparation: Preparation | None = None
-    clauses: dict[Topic, str] = {}
+    clauses: dict[_Topic, str] = {}
+
+    def soak_of(self, free_draining: bool) -> Soak:
+        return self.free_draining_soak if free_draining else self.soak
 
     def cite(self, clause: str | None) -> str:
         return f"{self.name} {clause}" if clause else self.name
 
-    def clause(self, topic: Topic) -> str:
+    def clause(self, topic: _Topic) -> str:
         """Such as `M-MMP-1-11 G.1.2`; the name alone where the file gives no clause."""
         return self.cite(self.clauses.get(topic))

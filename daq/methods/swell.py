@@ -10,7 +10,7 @@ from daq.methods.base import Input, Instant, Name, Output, rounded
 from daq.methods.rules import Choices
 from daq.methods.standards import Standard
 
-MAX_READINGS = 1_000_000
+_MAX_READINGS = 1_000_000
 Direction = Literal["rising", "falling"]
 _Dial = Annotated[float, Field(ge=-1000, le=1000)]
 
@@ -26,7 +26,7 @@ class Swell(Input):
     direction: Direction | None = Field(
         default=None, description="How the dial moves as the soil swells."
     )
-    readings: list[SwellReading] = Field(default=[], max_length=MAX_READINGS)
+    readings: list[SwellReading] = Field(default=[], max_length=_MAX_READINGS)
     started_at: Instant | None = None
     ended_at: Instant | None = None
     run_id: Name | None = None
@@ -61,7 +61,7 @@ def soak_progress(
     choices: Choices,
 ) -> SoakProgress:
     """F.2.3 and H.2.3, from (elapsed_h, dial_mm) pairs in time order."""
-    rule = standard.free_draining_soak if free_draining else standard.soak
+    rule = standard.soak_of(free_draining)
     elapsed_h, latest_mm = readings[-1] if readings else (0.0, 0.0)
     still_since_h = elapsed_h
     for at_h, dial_mm in reversed(readings):

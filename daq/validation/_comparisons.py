@@ -18,7 +18,7 @@ from daq.methods.rules import Rules
 from daq.records import Json
 
 Origin = Literal["manual", "made_up", "simulated"]
-EXAMPLES = FOLDER / "examples"
+_EXAMPLES = FOLDER / "examples"
 
 # The manuals' own examples. M-MMP-1-08 has none.
 _FIGURES = {"cbr": 7, "cbr-curve": 7, "compaction": 3}
@@ -93,7 +93,7 @@ def _read(path: Path) -> tuple[Json, Json, str]:
     return json.loads(data)["sheet"], written, sha256(data).hexdigest()
 
 
-def example_cases(rules: Rules, folder: Path = EXAMPLES) -> list[Case]:
+def example_cases(rules: Rules, folder: Path = _EXAMPLES) -> list[Case]:
     cases = []
     for kind in KINDS:
         sheet, written, digest = _read(folder / f"{kind}.json")
@@ -111,7 +111,7 @@ def example_cases(rules: Rules, folder: Path = EXAMPLES) -> list[Case]:
 
 def acquisition_case(test: Json, fault: str | None = None) -> Case:
     """`test` is the stored test of `terradaq demo`, whose simulated soil follows Figure 7."""
-    _, written, digest = _read(EXAMPLES / "cbr.json")
+    _, written, digest = _read(_EXAMPLES / "cbr.json")
     result = test.get("result", {})
     comparisons = [
         replace(item, tolerance=_ACQUIRED_CBR_TOLERANCE_PCT)

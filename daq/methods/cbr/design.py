@@ -1,14 +1,12 @@
 """The test as a whole: the water check (G.1.2), the expansion (G.2) and the design CBR (G.3.5)."""
 
-from collections.abc import Sequence
 from itertools import pairwise
-from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 
 from daq.findings import Finding, finding
-from daq.methods.base import rounded
+from daq.methods.base import is_blank, mean, rounded
 from daq.methods.cbr import preparation
 from daq.methods.cbr.limits import sheet_limits
 from daq.methods.cbr.result import CbrResult, DesignPoint
@@ -28,11 +26,6 @@ class _Design(NamedTuple):
     findings: list[Finding]
 
 
-def _mean(values: Sequence[float | None]) -> float | None:
-    known = [value for value in values if value is not None]
-    return fmean(known) if known and len(known) == len(values) else None
-
-
 def _degree_pct(sheet: CbrSheet, rules: Rules) -> tuple[float | None, list[Finding]]:
     """G.3.5's Gc: the sheet's, or else the layer's."""
     degree_pct, field = sheet.compaction_degree_pct, "compaction_degree_pct"
@@ -49,14 +42,14 @@ def _degree_pct(sheet: CbrSheet, rules: Rules) -> tuple[float | None, list[Findi
     return degree_pct, [finding("degree_not_the_layers", "warning", limits.source, field, **values)]
 
 
-def _single(specimen: Worked, target_kg_m3: float | None, clause: str) -> _Design:
+def _single(index: int, specimen: Worked, target_kg_m3: float | None, clause: str) -> _Design:
     density = specimen.dry_density_kg_m3
     if density is None or target_kg_m3 is None:
         return _Design(specimen.cbr_pct, [], [])
     if 100 * abs(density / target_kg_m3 - 1) <= _SINGLE_TOLERANCE_PCT:
         return _Design(specimen.cbr_pct, [], [])
     values = {"density": rounded(density), "target": rounded(target_kg_m3)}
-    off = finding("specimen_not_at_target", "warning", clause, "specimens.0", **values)
+    off = finding("specimen_not_at_target", "warning", clause, f"specimens.{index}", **values)
     return _Design(specimen.cbr_pct, [], [off])
 
 
@@ -96,11 +89,14 @@ def _on_curve(specimens: list[Worked], target_kg_m3: float | None, clause: str) 
     return _Design(float(curve(np.clip(target_kg_m3, densities[0], densities[-1]))), line, found)
 
 
-def _design(specimens: list[Worked], target_kg_m3: float | None, standard: Standard) -> _Design:
+def _design(
+    specimens: dict[int, Worked], target_kg_m3: float | None, standard: Standard
+) -> _Design:
     clause = standard.clause("design")
     if len(specimens) == 1 and standard.single_specimen:
-        return _single(specimens[0], target_kg_m3, clause)
-    design = _on_curve(specimens, target_kg_m3, clause)
+        ((index, specimen),) = specimens.items()
+        return _single(index, specimen, target_kg_m3, clause)
+    design = _on_curve(list(specimens.values()), target_kg_m3, clause)
     if target_kg_m3 is None:
         field = "max_dry_density_kg_m3"
         design.findings.append(finding("target_density_missing", "info", clause, field))
@@ -147,10 +143,14 @@ def calculate(sheet: CbrSheet, rules: Rules) -> CbrResult:
     target_kg_m3 = None
     if degree_pct is not None and sheet.max_dry_density_kg_m3 is not None:
         target_kg_m3 = degree_pct / 100 * sheet.max_dry_density_kg_m3
-    enough, about_count = _enough(len(specimens), standard)
-    whole = specimens if enough else []
+    begun = {n: item for n, item in enumerate(specimens) if not is_blank(sheet.specimens[n])}
+    enough, about_count = _enough(len(begun), standard)
+    whole = begun if enough else {}
+    for index, result in enumerate(results):
+        if enough and index not in begun:
+            result.findings = []  # A spare column lacks nothing.
     design = _design(whole, target_kg_m3, standard)
-    mean_water_pct = _mean([specimen.water_content_pct for specimen in whole])
+    mean_water_pct = mean(specimen.water_content_pct for specimen in whole.values())
     water_cm3 = None
     if standard.preparation and sheet.dry_mass_g is not None and bank_pct is not None:
         water_cm3 = preparation.water_to_add_cm3(sheet.dry_mass_g, bank_pct, standard.preparation)
@@ -164,7 +164,7 @@ def calculate(sheet: CbrSheet, rules: Rules) -> CbrResult:
     return CbrResult(
         standard=standard.name,
         cbr_pct=rounded(design.cbr_pct, 1),
-        expansion_pct=rounded(_mean([specimen.expansion_pct for specimen in whole]), 1),
+        expansion_pct=rounded(mean(specimen.expansion_pct for specimen in whole.values()), 1),
         compaction_degree_pct=degree_pct,
         target_dry_density_kg_m3=rounded(target_kg_m3),
         water_content_pct=rounded(mean_water_pct, 2),

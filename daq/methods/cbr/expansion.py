@@ -15,6 +15,8 @@ _PLOT_POINTS = 100
 _NEARLY_ALL = 0.9
 # Twice the travel of the longest dial that the manual names (D.1.5).
 _GREATEST_SWELL_MM = 50
+# One count of the dial, with room for rounding.
+_SAME_MM = 0.015
 _Readings = list[tuple[float, float]]
 
 
@@ -45,17 +47,51 @@ def _plotted(readings: _Readings, initial_mm: float, swell: Swell) -> list[Swell
     ]
 
 
-def _timeline(swell: Swell, readings: _Readings) -> _Readings:
-    """The readings up to the end of the soak; none if the time of the last is unknown."""
-    last_h, last_mm = readings[-1] if readings else (0.0, None)
-    final_mm = last_mm if swell.final_mm is None else swell.final_mm
-    if swell.started_at and swell.ended_at and final_mm is not None:
+def _readings(swell: Swell, clause: str) -> tuple[_Readings, list[Finding]]:
+    """The rows that have both a time and a dial's reading."""
+    readings, halves, found = [], [], []
+    for row, reading in enumerate(swell.readings):
+        if reading.elapsed_h is not None and reading.dial_mm is not None:
+            readings.append((reading.elapsed_h, reading.dial_mm))
+        elif reading.dial_mm is not None:
+            halves.append(row)
+    if halves:
+        place = f"readings.{halves[0]}.elapsed_h"
+        found.append(finding("swell_time_missing", "warning", clause, place, count=len(halves)))
+    if any(later[0] < earlier[0] for earlier, later in pairwise(readings)):
+        return [], [*found, finding("swell_readings_out_of_order", "warning", clause, "readings")]
+    return readings, found
+
+
+def _timeline(swell: Swell, readings: _Readings, required_h: float) -> _Readings:
+    """The readings up to the end of the soak; none if that end is unknown."""
+    # A later end with no final reading of its own says nothing of the dial.
+    if swell.final_mm is None or (swell.run_id and readings):
+        return readings
+    if swell.started_at and swell.ended_at:
         duration_h = (swell.ended_at - swell.started_at).total_seconds() / 3600
-        # A later end with no final reading of its own says nothing of the dial.
-        if duration_h > last_h and swell.final_mm is not None and swell.run_id is None:
-            return [*readings, (duration_h, final_mm)]
-    same = last_mm is not None and final_mm is not None and abs(final_mm - last_mm) < 0.015
-    return readings if same or swell.run_id else []
+        later = not readings or duration_h > readings[-1][0]
+        return [*readings, (duration_h, swell.final_mm)] if later else readings
+    if readings and readings[-1][0] < required_h:
+        # An hf that differs may have been read on a later day.
+        return readings if abs(swell.final_mm - readings[-1][1]) < _SAME_MM else []
+    return readings
+
+
+def _typed_findings(
+    swell: Swell, readings: _Readings, timeline: _Readings, clause: str
+) -> list[Finding]:
+    """h0 and hf, each against the reading of the same moment."""
+    pairs = []
+    if readings and readings[0][0] == 0:
+        pairs.append(("initial_mm", swell.initial_mm, readings[0]))
+    if timeline:
+        pairs.append(("final_mm", swell.final_mm, timeline[-1]))
+    return [
+        finding("swell_reading_differs", "warning", clause, name, typed=typed, read=read, at_h=at_h)
+        for name, typed, (at_h, read) in pairs
+        if typed is not None and abs(typed - read) >= _SAME_MM
+    ]
 
 
 def _duration_findings(progress: SoakProgress, watched: bool, standard: Standard) -> list[Finding]:
@@ -80,22 +116,16 @@ def _swell_findings(rise_mm: float, standard: Standard, choices: Choices) -> lis
 
 
 def soaked(swell: Swell, free_draining: bool, standard: Standard, choices: Choices) -> Soaked:
-    soak = Soaked(swell.initial_mm, swell.final_mm)
-    readings = [
-        (reading.elapsed_h, reading.dial_mm)
-        for reading in swell.readings
-        if reading.elapsed_h is not None and reading.dial_mm is not None
-    ]
-    clause = standard.clause("soak")
-    if any(later[0] < earlier[0] for earlier, later in pairwise(readings)):
-        soak.findings.append(finding("swell_readings_out_of_order", "warning", clause, "readings"))
-        readings = []
+    soak, clause = Soaked(swell.initial_mm, swell.final_mm), standard.clause("soak")
+    readings, soak.findings = _readings(swell, clause)
+    timeline = _timeline(swell, readings, standard.soak_of(free_draining).duration_h)
+    soak.findings += _typed_findings(swell, readings, timeline, clause)
     if soak.initial_mm is None and readings:
         first_h, soak.initial_mm = readings[0]
         if first_h > 0.25:
             late = finding("initial_reading_late", "warning", clause, "initial_mm", at_h=first_h)
             soak.findings.append(late)
-    if timeline := _timeline(swell, readings):
+    if timeline:
         soak.progress = soak_progress(timeline, free_draining, standard, choices)
     if soak.initial_mm is not None:
         soak.points = _plotted(

@@ -17,7 +17,7 @@ def water_to_add_cm3(dry_mass_g: float, bank_pct: float, recipe: Preparation) ->
     return rounded(rounded(volume_cm3 / recipe.water_step_cm3) * recipe.water_step_cm3, 1)
 
 
-def energy_kg_cm_cm3(mass_g: float, drop_mm: float, blows: int, recipe: Preparation) -> float:
+def _energy_kg_cm_cm3(mass_g: float, drop_mm: float, blows: int, recipe: Preparation) -> float:
     """Table 2's specific energy, with the layers of E.4 and the volume of D.3."""
     return (mass_g / 1000) * (drop_mm / 10) * blows * recipe.layers / recipe.volume_cm3
 
@@ -54,7 +54,7 @@ def _effort(
         blows_per_layer=applied,
         rammer_mass_g=mass_g,
         rammer_drop_mm=drop_mm,
-        energy_kg_cm_cm3=rounded(energy_kg_cm_cm3(mass_g, drop_mm, applied, recipe), 2),
+        energy_kg_cm_cm3=rounded(_energy_kg_cm_cm3(mass_g, drop_mm, applied, recipe), 2),
         table_energy_kg_cm_cm3=row.energy_kg_cm_cm3,
     )
     found = []

@@ -5,21 +5,19 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from daq.errors import InputError
-from daq.methods.base import Density, Grams, Input, Instant, Layer, Name, Source
+from daq.methods.base import Density, Grams, Input, Instant, Layer, Length, Name, Source
 from daq.methods.curve.models import CheckTest, Curve
 from daq.methods.rules import DEFAULT_STANDARD
 from daq.methods.swell import Swell
-from daq.methods.water import Capsule
+from daq.methods.water import Capsule, WaterContent
 
-MAX_SPECIMENS = 12
-_Length = Annotated[float, Field(ge=1, le=2000)]
-_WaterContent = Annotated[float, Field(ge=0, le=1000)]
+_MAX_SPECIMENS = 12
 
 
 class Mould(Input):
     id: Name | None = None
-    diameter_mm: _Length | None = None
-    height_mm: _Length | None = None
+    diameter_mm: Length | None = None
+    height_mm: Length | None = None
     mass_g: Grams | None = None
 
 
@@ -27,17 +25,17 @@ class Specimen(Input):
     mould: Mould = Mould()
     spacer_id: Name | None = None
     spacer_height_mm: Annotated[float, Field(ge=0, le=2000)] | None = None
-    spacer_diameter_mm: _Length | None = None
+    spacer_diameter_mm: Length | None = None
     blows_per_layer: Annotated[int, Field(ge=1, le=1000)] | None = Field(
         default=None, description="As applied. If absent, those of Table 2."
     )
     rammer_mass_g: Annotated[float, Field(ge=1, le=100_000)] | None = None
-    rammer_drop_mm: _Length | None = None
+    rammer_drop_mm: Length | None = None
     excess_mm: Annotated[float, Field(ge=0, le=2000)] | None = Field(
         default=None, description="How far the soil stood above the mould before trimming."
     )
     trimmings_water: Capsule | None = None
-    trimmings_water_content_pct: _WaterContent | None = None
+    trimmings_water_content_pct: WaterContent | None = None
     mould_and_compacted_g: Grams | None = None
     swell: Swell | None = None
     drain_started_at: Instant | None = None
@@ -45,7 +43,7 @@ class Specimen(Input):
     mould_and_soaked_g: Grams | None = None
     curve: Curve | None = None
     soaked_water: Capsule | None = Field(default=None, description="Taken after the penetration.")
-    soaked_water_content_pct: _WaterContent | None = None
+    soaked_water_content_pct: WaterContent | None = None
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
@@ -70,7 +68,7 @@ class CbrSheet(Input):
     compaction_degree_pct: Annotated[float, Field(ge=10, le=150)] | None = Field(
         default=None, description="As specified. If absent, the layer's."
     )
-    bank_water_content_pct: _WaterContent | None = None
+    bank_water_content_pct: WaterContent | None = None
     bank_water: Capsule | None = None
     dry_mass_g: Annotated[float, Field(gt=0, le=1e8)] | None = Field(
         default=None, description="Of the sieved sample that the water is added to."
@@ -80,6 +78,6 @@ class CbrSheet(Input):
     check_test: CheckTest = False
     free_draining: bool = Field(default=False, description="Granular soil that drains fast.")
     surcharge_g: Grams | None = None
-    piston_diameter_mm: _Length | None = None
+    piston_diameter_mm: Length | None = None
     press_capacity_kn: Annotated[float, Field(gt=0, le=1e5)] | None = None
-    specimens: list[Specimen] = Field(default=[], max_length=MAX_SPECIMENS)
+    specimens: list[Specimen] = Field(default=[], max_length=_MAX_SPECIMENS)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from daq.findings import Finding, Severity, finding
-from daq.methods.base import rounded
+from daq.methods.base import is_blank, rounded
 from daq.methods.cbr.expansion import Soaked, expansion_pct, soaked
 from daq.methods.cbr.limits import specimen_limits
 from daq.methods.cbr.result import SpecimenResult
@@ -33,17 +33,19 @@ class Worked:
     cbr_pct: float | None
 
 
-def volume_cm3(diameter_mm: float, height_mm: float) -> float:
+def _volume_cm3(diameter_mm: float, height_mm: float) -> float:
     """G.1.1's denominator."""
     return 0.25 * math.pi * (diameter_mm / 10) ** 2 * (height_mm / 10)
 
 
-def dry_density_kg_m3(soil_g: float, volume_cm3: float, water_pct: float) -> float:
+def _dry_density_kg_m3(soil_g: float, volume_cm3: float, water_pct: float) -> float:
     """G.1.1."""
     return 1000 * soil_g / (volume_cm3 * (1 + water_pct / 100))
 
 
-def compaction_water_pct(soaked_pct: float, soaked_soil_g: float, compacted_soil_g: float) -> float:
+def _compaction_water_pct(
+    soaked_pct: float, soaked_soil_g: float, compacted_soil_g: float
+) -> float:
     """G.1.2."""
     return soaked_pct - (100 + soaked_pct) * (soaked_soil_g - compacted_soil_g) / soaked_soil_g
 
@@ -88,7 +90,7 @@ def _compacted(
     if was_soaked and soaked_g is not None and after_pct is not None:
         weighed = soaked_g, after_pct
         if compacted_g is not None:
-            state.water_pct = compaction_water_pct(after_pct, soaked_g, compacted_g)
+            state.water_pct = _compaction_water_pct(after_pct, soaked_g, compacted_g)
     elif not was_soaked or standard.preparation is None:
         # Only M-MMP-1-11 insists on the soaked mass; an unsoaked specimen has none.
         state.water_pct = after_pct if trimmings_pct is None and not was_soaked else trimmings_pct
@@ -96,11 +98,11 @@ def _compacted(
     state.height_mm = _less(mould.height_mm, specimen.spacer_height_mm)
     if state.height_mm is None or mould.diameter_mm is None:
         return state
-    state.volume_cm3 = volume_cm3(mould.diameter_mm, state.height_mm)
+    state.volume_cm3 = _volume_cm3(mould.diameter_mm, state.height_mm)
     if compacted_g is not None:
         state.wet_density_kg_m3 = 1000 * compacted_g / state.volume_cm3
     if weighed[0] is not None and weighed[1] is not None:
-        state.dry_density_kg_m3 = dry_density_kg_m3(weighed[0], state.volume_cm3, weighed[1])
+        state.dry_density_kg_m3 = _dry_density_kg_m3(weighed[0], state.volume_cm3, weighed[1])
     return state
 
 
@@ -208,6 +210,8 @@ def work(
     soak, exact_expansion_pct = Soaked(), None
     if sheet.soaked:
         soak = soaked(specimen.swell or Swell(), sheet.free_draining, standard, choices)
+    elif not is_blank([specimen.swell, specimen.mould_and_soaked_g]):
+        found.append(finding("soak_data_unused", "warning", standard.clause("soak")))
     if soak.swell_mm is not None and state.height_mm is not None:
         exact_expansion_pct = expansion_pct(soak.swell_mm, state.height_mm)
     found += [item.under("swell") for item in soak.findings]

@@ -4,11 +4,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from daq.methods.base import Density, Grams, Input, Name, Output, Result
-from daq.methods.density import Length, Mass, Moist, ParticleSize, RelativeDensity, Volume
+from daq.methods.base import Density, Grams, Input, Length, Name, Output, Result
+from daq.methods.density import Mass, Moist, ParticleSize, RelativeDensity, Volume
 
 MAX_POINTS = 50
-CompactionEffort = Literal["standard", "modified"]
 Variant = Literal["A", "B", "C", "D"]
 
 
@@ -29,7 +28,7 @@ class CompactionPoint(Moist):
 
 
 class CompactionSheet(Input):
-    effort: CompactionEffort | None = None
+    effort: Literal["standard", "modified"] | None = None
     variant: Variant | None = Field(default=None, description="With an effort and no variant, A.")
     mould: CompactionMould = CompactionMould()
     solids_relative_density: RelativeDensity | None = Field(

@@ -9,7 +9,7 @@ from daq.methods.rules import Choices
 from daq.methods.standards import Reference, Standard
 
 
-def cbr_pct(load_kn: float, reference: Reference) -> float:
+def _cbr_pct(load_kn: float, reference: Reference) -> float:
     """G.3.3."""
     return 100 * load_kn / reference.load_kn
 
@@ -41,7 +41,7 @@ def governing(
 def exact_cbr_pct(bearing: Bearing, standard: Standard) -> float:
     """Unrounded, from the recorded load."""
     (reference,) = (r for r in standard.references if r.penetration_mm == bearing.penetration_mm)
-    return cbr_pct(bearing.load_kn or 0.0, reference)
+    return _cbr_pct(bearing.load_kn or 0.0, reference)
 
 
 def unread(standard: Standard) -> list[Bearing]:
@@ -74,7 +74,7 @@ def bearings(
     at, found = [], []
     for reference in standard.references:
         load_kn, doubts = _load(trace, origin_mm + reference.penetration_mm, standard, choices)
-        ratio_pct = None if load_kn is None or load_kn <= 0 else cbr_pct(load_kn, reference)
+        ratio_pct = None if load_kn is None or load_kn <= 0 else _cbr_pct(load_kn, reference)
         found += doubts
         at.append(
             Bearing(
@@ -95,6 +95,6 @@ def _ratio_findings(
     ratios_pct = [bearing.cbr_pct for bearing in at if bearing.cbr_pct is not None]
     peak_kn = float(trace.load_kn.max())
     # The load may well double between the last reference depth and the end of the test.
-    if max([*ratios_pct, cbr_pct(peak_kn / 2, standard.references[-1])]) > choices.max_cbr_pct:
+    if max([*ratios_pct, _cbr_pct(peak_kn / 2, standard.references[-1])]) > choices.max_cbr_pct:
         return [finding("implausible_load", "error", clause, "points", load_kn=rounded(peak_kn, 2))]
     return []

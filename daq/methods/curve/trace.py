@@ -22,7 +22,7 @@ from daq.methods.curve.samples import (
 
 BIN_MM = 2 * DIAL_COUNT_MM
 # The stretch that decides a CBR, counted from where the load starts to rise.
-WORKING_MM = 5.08
+_WORKING_MM = 5.08
 _LOGGED_STEP_MM = 0.2
 _LEAST_KNOTS_LOGGED = 20
 _LEAST_KNOTS_FOR_NOISE = 14
@@ -104,7 +104,7 @@ class Trace:
         """The noise as a slope feels it, the soil's own included, over the working stretch."""
         if not self.logged:
             return max(_noise_kn(self.depth_mm, self.load_kn, self.weight), self.noise_kn)
-        working = (self.depth_mm >= self.start_mm) & (self.depth_mm <= self.start_mm + WORKING_MM)
+        working = (self.depth_mm >= self.start_mm) & (self.depth_mm <= self.start_mm + _WORKING_MM)
         knots = self.depth_mm[working], self.load_kn[working], self.weight[working]
         return max(self.noise_kn, *(_noise_kn(*_averaged(*knots, w)) for w in _ROUGHNESS_BINS_MM))
 
@@ -122,7 +122,7 @@ class Trace:
     @cached_property
     def working_kn(self) -> float:
         """The scale against which a change of load is large or small."""
-        end_mm = self.start_mm + WORKING_MM
+        end_mm = self.start_mm + _WORKING_MM
         at_end_kn = np.interp(end_mm, self.depth_mm, self.load_kn)
         return float(max(self.load_kn[self.depth_mm <= end_mm].max(), at_end_kn, RECORDING_KN))
 

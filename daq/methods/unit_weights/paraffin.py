@@ -5,8 +5,8 @@ from typing import Annotated, NamedTuple
 from pydantic import Field
 
 from daq.errors import InputError
-from daq.methods.base import Grams, Output, rounded
-from daq.methods.density import Mass, Moist, Notes, density_kg_m3, dry_density_kg_m3, mean, net_g
+from daq.methods.base import Grams, Output, is_blank, mean, present, rounded
+from daq.methods.density import Mass, Moist, Notes, density_kg_m3, dry_density_kg_m3, net_g
 from daq.methods.rules import Rules
 from daq.methods.unit_weights import MANUAL
 from daq.methods.unit_weights.in_place import (
@@ -78,6 +78,13 @@ def _measured(specimen: ParaffinSpecimen, place: str, notes: Notes) -> _Measured
     return _Measured(paraffin_cm3, volume_cm3, wet, dry, water_pct)
 
 
+def _check_agreement(densities_kg_m3: list[float], notes: Notes) -> None:
+    """A slip in one weighing would otherwise hide in the mean."""
+    if densities_kg_m3 and notes.disagree(densities_kg_m3):
+        values = {"low": rounded(min(densities_kg_m3)), "high": rounded(max(densities_kg_m3))}
+        notes.add("paraffin_specimens_disagree", "warning", "G.5.5", "specimens", **values)
+
+
 def calculate(sheet: ParaffinSheet, rules: Rules) -> ParaffinResult:
     """G.5.5: the means of the specimens that have been begun."""
     notes = Notes(MANUAL, rules.choices)
@@ -88,11 +95,12 @@ def calculate(sheet: ParaffinSheet, rules: Rules) -> ParaffinResult:
     begun = {
         index: _measured(specimen, f"specimens.{index}.", notes)
         for index, specimen in enumerate(sheet.specimens)
-        if not specimen.is_blank()
+        if not is_blank(specimen)
     }
     if len(begun) < _MIN_SPECIMENS:
         notes.add("few_paraffin_specimens", "warning", "G.4.9", "specimens", count=len(begun))
     rows = [begun.get(index, _Measured()) for index in range(len(sheet.specimens))]
+    _check_agreement(present(row.dry_kg_m3 for row in rows), notes)
     wet = mean(row.wet_kg_m3 for row in begun.values())
     dry = mean(row.dry_kg_m3 for row in begun.values())
     water_pct = mean(row.water_pct for row in begun.values())

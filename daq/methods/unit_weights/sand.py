@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from daq.errors import InputError
-from daq.methods.base import Grams, Input, rounded
+from daq.methods.base import Grams, Input, present, rounded
 from daq.methods.density import (
     Mass,
     Moist,
@@ -17,7 +17,6 @@ from daq.methods.density import (
     dry_density_kg_m3,
     exceeds,
     net_g,
-    present,
 )
 from daq.methods.unit_weights import pit
 from daq.methods.unit_weights.in_place import InPlaceResult, InPlaceSheet, Reported, reported

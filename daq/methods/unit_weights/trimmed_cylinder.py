@@ -4,17 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from daq.methods.base import rounded
-from daq.methods.density import (
-    Length,
-    Mass,
-    Moist,
-    Notes,
-    density_kg_m3,
-    dry_density_kg_m3,
-    mean,
-    present,
-)
+from daq.methods.base import Length, mean, present, rounded
+from daq.methods.density import Mass, Moist, Notes, density_kg_m3, dry_density_kg_m3
 from daq.methods.rules import Rules
 from daq.methods.unit_weights import MANUAL
 from daq.methods.unit_weights.in_place import (
@@ -57,7 +48,7 @@ def _mean_mm(
     if not notes.is_about(mean_mm, nominal_mm):
         values = {"mean_mm": rounded(mean_mm, 1), "nominal_mm": nominal_mm}
         notes.add("cylinder_size", "warning", "H.2", field, **values)
-    if max(measured_mm) - min(measured_mm) > mean_mm * notes.choices.measurement_spread_pct / 100:
+    if notes.disagree(measured_mm):
         values = {"low_mm": min(measured_mm), "high_mm": max(measured_mm)}
         notes.add("measurements_disagree", "warning", "H.3.2", field, **values)
     return mean_mm

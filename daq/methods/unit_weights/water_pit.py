@@ -5,16 +5,8 @@ from typing import Annotated
 from pydantic import Field
 
 from daq.errors import InputError
-from daq.methods.base import Output, rounded
-from daq.methods.density import (
-    Mass,
-    Moist,
-    Notes,
-    Volume,
-    density_kg_m3,
-    dry_density_kg_m3,
-    present,
-)
+from daq.methods.base import Output, is_blank, present, rounded
+from daq.methods.density import Mass, Moist, Notes, Volume, density_kg_m3, dry_density_kg_m3
 from daq.methods.rules import Rules
 from daq.methods.unit_weights import MANUAL, pit
 from daq.methods.unit_weights.in_place import InPlaceResult, InPlaceSheet, reported
@@ -52,8 +44,8 @@ def _parts(sheet: WaterPitSheet) -> dict[str, PitPart]:
     whole = PitPart(
         soil_g=sheet.soil_g, water_content_pct=sheet.water_content_pct, water=sheet.water
     )
-    parts = {f"parts.{n}.": part for n, part in enumerate(sheet.parts) if not part.is_blank()}
-    if parts and not whole.is_blank():
+    parts = {f"parts.{n}.": part for n, part in enumerate(sheet.parts) if not is_blank(part)}
+    if parts and not is_blank(whole):
         raise InputError("pit_whole_and_in_parts", "parts")
     return parts or {"": whole}
 

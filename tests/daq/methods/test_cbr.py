@@ -58,6 +58,11 @@ def test_two_specimens_are_not_a_test():
     assert found(result, "cbr_specimens_missing").values == {"count": 2, "required": 3}
 
 
+def test_a_blank_fourth_specimen_changes_nothing():
+    result = cbr(specimens=[*figure_7()["specimens"], {}])
+    assert (result.cbr_pct, result.expansion_pct, result.findings) == (26.4, 2.7, cbr().findings)
+
+
 def test_water_and_blows_before_any_specimen():
     sheet = {"layer": "terraplen", "dry_mass_g": 21003, "bank_water_content_pct": 14.25}
     result = calculate("cbr", sheet, RULES)
@@ -146,6 +151,7 @@ def test_a_slip_in_the_compacted_mass_is_caught_before_the_soak(mass_g, slipped)
         ("specimens.0.mould_and_soaked_g", 4420),
         ("specimens.0.soaked_water.dry_g", 600),
         ("specimens.0.mould.diameter_mm", 0),
+        ("bank_water", {"tare_g": 100, "wet_g": 300, "dry_g": 100.5}),
         ("max_dry_density_kg_m3", float("nan")),
         ("specimens.0.swell.inital_mm", 1),
     ],
@@ -230,7 +236,7 @@ _CHANGES = optional(
         "specimens.1.swell": _SWELL,
         "specimens.0.mould.diameter_mm": number(1, 2000),
         "specimens.1.mould_and_soaked_g": number(4397, 1e8),
-        "specimens.2.soaked_water.dry_g": number(187.901, 507.1),
+        "specimens.2.soaked_water.dry_g": number(203.2, 507.1),
     }
 )
 

@@ -79,3 +79,20 @@ def test_one_soaked_specimen_is_a_test_only_under_the_others(standard):
     one = figure_7()["specimens"][:1]
     assert cbr(standard=standard, specimens=one).expansion_pct == 2.8
     assert cbr(specimens=one).expansion_pct is None
+
+
+@OTHERS
+def test_blank_specimens_are_not_counted(standard):
+    blank = {"mould": {}, "swell": {"readings": [{}]}, "curve": {"points": []}}
+    mould_1 = figure_7()["specimens"][0] | {"curve": {"points": typed(plain)}}
+    result = cbr({"layer": None}, standard=standard, specimens=[{}, mould_1, blank])
+    assert (result.cbr_pct, result.expansion_pct) == (30.0, 2.8)
+    places = [(item.code, item.field) for item in result.findings]
+    assert places == [("specimen_not_at_target", "specimens.1")]
+    begun = cbr(standard=standard, specimens=[mould_1, {"spacer_id": "2"}, blank])
+    assert (begun.cbr_pct, found(begun, "cbr_specimens_missing").values["count"]) == (None, 2)
+
+
+def test_a_soaked_specimen_in_an_unsoaked_test():
+    result = cbr(standard="ASTM D1883", soaked=False, specimens=figure_7()["specimens"][:1])
+    assert found(result, "soak_data_unused").field == "specimens.0"

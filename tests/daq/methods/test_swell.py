@@ -57,7 +57,7 @@ def test_daily_readings_give_h0_and_hf_once_the_time_is_up():
 
 @pytest.mark.parametrize(
     ("ended_at", "severities"),
-    [("05T08:00", []), ("05T07:00", ["warning"]), ("03T08:00", ["error"])],
+    [("05T08:00", []), ("05T07:00", ["warning"]), ("03T08:00", ["error"]), ("01T08:00", ["error"])],
 )
 def test_a_short_soak(ended_at, severities):
     times = {"started_at": "2026-03-01T08:00:00Z", "ended_at": f"2026-03-{ended_at}:00Z"}
@@ -65,6 +65,33 @@ def test_a_short_soak(ended_at, severities):
     assert [(item.code, item.severity) for item in findings] == [
         ("soak_too_short", severity) for severity in severities
     ]
+
+
+def test_a_short_soak_is_short_whatever_its_last_reading():
+    times = {"started_at": "2026-03-01T08:00:00Z", "ended_at": "2026-03-03T08:00:00Z"}
+    result = first(final_mm=1.27, readings=daily(4.53, 2, 1.3), **times)
+    assert found(result, "soak_too_short").values == {"elapsed_h": 48, "required_h": 96}
+
+
+@pytest.mark.parametrize(
+    ("name", "agrees_mm", "slip_mm"), [("initial_mm", 4.54, 1.53), ("final_mm", 1.26, 4.27)]
+)
+def test_h0_and_hf_are_held_against_the_readings(name, agrees_mm, slip_mm):
+    readings = daily(4.53, 2, 1.4, 1.27, 1.27)
+    assert doubts(first(readings=readings, **{name: agrees_mm})) == []
+    slipped = first(readings=readings, **{name: slip_mm})
+    assert found(slipped, "swell_reading_differs").field == f"specimens.0.swell.{name}"
+
+
+def test_an_hf_read_after_the_last_daily_reading():
+    result = first(final_mm=1.27, readings=daily(4.53, 2, 1.4))
+    assert (result.expansion_pct, doubts(result)) == (2.7, [])
+
+
+def test_a_reading_without_its_time_is_not_lost_in_silence():
+    result = first(readings=[*daily(4.53, 3, 3, 3, 3), {"dial_mm": 1.27}, {"elapsed_h": 144}])
+    item = found(result, "swell_time_missing")
+    assert (item.field, item.values) == ("specimens.0.swell.readings.5.elapsed_h", {"count": 1})
 
 
 def test_free_draining_soil_may_end_early():

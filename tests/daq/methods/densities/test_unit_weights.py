@@ -175,6 +175,7 @@ def test_table_2(particle_mm, sample_g, pit_cm3):
 
 SMALL_PIT = {"parts": [], "soil_g": 30000, "water_content_pct": 9, "volume_cm3": 14990}
 ROCKY_PIT = {"parts": [{"soil_g": 2e5, "water": capsule(2999, 5)}], "volume_cm3": 1e5}
+SLIPPED_SPECIMEN = FIRST | {"coated_submerged_g": 78.3}  # for 88.3
 SMALL_SPECIMEN = {"soil_g": 56, "coated_g": 60, "coated_submerged_g": 26, "water_content_pct": 20}
 
 
@@ -185,6 +186,7 @@ SMALL_SPECIMEN = {"soil_g": 56, "coated_g": 60, "coated_submerged_g": 26, "water
         ("paraffin", {"water_temperature_c": 14}, "water_temperature"),
         ("paraffin", {"specimens": [FIRST]}, "few_paraffin_specimens"),
         ("paraffin", {"specimens": [FIRST, SMALL_SPECIMEN]}, "paraffin_specimen_size"),
+        ("paraffin", {"specimens": [FIRST, SLIPPED_SPECIMEN]}, "paraffin_specimens_disagree"),
         ("paraffin", {"max_particle_mm": 9.5}, "particles_too_large"),
         ("trimmed-cylinder", {"max_particle_mm": 9.5}, "particles_too_large"),
         ("trimmed-cylinder", {"heights_mm": [90, 90]}, "few_measurements"),
