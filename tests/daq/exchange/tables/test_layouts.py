@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from daq.errors import InputError
 from daq.exchange.tables import _grids
-from tests.daq.exchange.tables._support import (
+from tests.daq.exchange.tables.support import (
     DEPTHS_MM,
     HEADER,
     LOADS_KN,

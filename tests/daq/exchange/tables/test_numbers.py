@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from daq.methods.calibration import Calibration
 from daq.methods.kinds import calculate
 from daq.rules import load_rules
-from tests.daq.exchange.tables._support import HEADER, POINTS, curve, notes, read, refusal, table
+from tests.daq.exchange.tables.support import HEADER, POINTS, curve, notes, read, refusal, table
 
 
 def loads(text, **options):

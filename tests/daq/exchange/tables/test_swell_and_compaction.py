@@ -1,6 +1,6 @@
 import pytest
 
-from tests.daq.exchange.tables._support import notes, read, refusal
+from tests.daq.exchange.tables.support import notes, read, refusal
 from tests.support import example
 
 SWELL = {

@@ -6,7 +6,7 @@ from datetime import datetime, time, timedelta
 import pytest
 
 from daq.exchange.tables import _workbook
-from tests.daq.exchange.tables._support import (
+from tests.daq.exchange.tables.support import (
     CURVE_ROWS,
     POINTS,
     curve,
