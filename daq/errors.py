@@ -57,13 +57,18 @@ def _path(*parts: object) -> str | None:
     return ".".join(str(part) for part in parts if part is not None and part != "") or None
 
 
+def _problem(error: InputError, language: Language, under: str | None) -> Problem:
+    # One fault has one code, whether pydantic found it or we did.
+    code = error.code.removeprefix("invalid.")
+    return Problem(_path(under, error.field), code, text(error.code, language, **error.values))
+
+
 def validation_problem(error: Any, language: Language, under: str | None = None) -> Problem:
     """One item of pydantic's `errors()`, in our words."""
     context = error.get("ctx", {})
     cause = context.get("error")
     if isinstance(cause, InputError):
-        message = text(cause.code, language, **cause.values)
-        return Problem(_path(under, *error["loc"], cause.field), cause.code, message)
+        return _problem(cause, language, _path(under, *error["loc"]))
     key = f"invalid.{error['type']}"
     message = text(key, language, **context) if key in catalogue() else error["msg"]
     return Problem(_path(under, *error["loc"]), error["type"], message)
@@ -78,5 +83,4 @@ def problems(
         return problems(error.cause, language, _path(under, error.under))
     if isinstance(error, ValidationError):
         return [validation_problem(item, language, under) for item in error.errors()]
-    message = text(error.code, language, **error.values)
-    return [Problem(_path(under, error.field), error.code, message)]
+    return [_problem(error, language, under)]

@@ -105,3 +105,10 @@ def start_service(tmp_path, database_url):
 def service(start_service):
     """On each database."""
     return start_service()
+
+
+@pytest.fixture
+def sqlite_service(tmp_path):
+    """For what no database can change."""
+    with in_process(tmp_path / "data") as service:
+        yield service

@@ -126,23 +126,48 @@ def restore(
     typer.echo(f"Restored {file} into {folder}.")
 
 
-def move_store(
-    config: ConfigOption = None, data_dir: DataDirOption = None, database_url: DatabaseOption = None
-) -> None:
-    """Add the data folder's SQLite records to the shared database. Safe to repeat."""
-    from dataclasses import replace
-
+def _move(local: "Database", shared: "Database") -> None:
     from daq.errors import InputError
     from daq.store.move import move
 
+    if shared.name == local.name:
+        raise InputError("move_needs_target", "--database-url")
+    with local.snapshot() as source, shared.writing() as target, _progress() as progress:
+        task = progress.add_task("Moving", total=None)
+        added = move(source, target, lambda: progress.advance(task))
+    typer.echo(f"Added {added} revisions from {local.name}.")
+
+
+def move_store(
+    config: ConfigOption = None, data_dir: DataDirOption = None, database_url: DatabaseOption = None
+) -> None:
+    """Add to the shared database the records and runs that only this PC has. Safe to repeat."""
+    from dataclasses import replace
+
+    from daq.errors import InputError
+    from daq.lab.resending import resend
+    from daq.lab.tests import Tests
+    from daq.store.backup import SAMPLE_LOG_FILE
+    from daq.store.database import STORE_FILE
+
     settings = settings_from(config, data_dir, database_url)
-    with _store(replace(settings, database_url=None)) as local, _store(settings, True) as shared:
-        if shared.name == local.name:
+    own, log = settings.data_dir / STORE_FILE, settings.data_dir / SAMPLE_LOG_FILE
+    with refusing():
+        if not settings.database_url:
             raise InputError("move_needs_target", "--database-url")
-        with local.snapshot() as source, shared.writing() as target, _progress() as progress:
-            task = progress.add_task("Moving", total=None)
-            added = move(source, target, lambda: progress.advance(task))
-    typer.echo(f"Added {added} revisions to {shared.name}. {local.name} is unchanged.")
+        if not (own.exists() or log.exists()):
+            raise InputError("no_store_here", path=str(settings.data_dir))
+    with _store(settings, create=True) as shared:
+        # A bench that has always used the shared database has a log and no store.
+        if own.exists():
+            with _store(replace(settings, database_url=None)) as local:
+                _move(local, shared)
+        for run in resend(Tests(shared, settings.rules), log) if log.exists() else ():
+            typer.echo(f"Sent run {run.id} again: specimen {run.specimen} of test {run.test_id}.")
+            for item in run.findings:
+                if item.code == "run_not_in_sheet":
+                    typer.echo(item.message)
+    typer.echo(f"{shared.name} has all the records and delivered runs of {settings.data_dir}.")
 
 
 def verify(

@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
+from pydantic import Field
 
 from api.http.common import PREFIX, Id, answer, guarded_router, lab_of, signature
 from api.http.problems import language_of
@@ -39,9 +40,8 @@ class Standards(Output):
 
 
 class Me(Output):
-    name: str | None
+    name: str | None = Field(description="The key's; null while no key exists.")
     role: Role
-    keys_required: bool
 
 
 class Equipment(Output, json_schema_serialization_defaults_required=False):
@@ -94,7 +94,7 @@ def get_messages(request: Request) -> dict[str, str]:
 @router.get("/me")
 def get_me(request: Request) -> Me:
     caller = request.state.caller
-    return Me(name=caller.key_name, role=caller.role, keys_required=caller.key_name is not None)
+    return Me(name=caller.key_name, role=caller.role)
 
 
 @router.get("/equipment", response_model=Register)

@@ -5,6 +5,7 @@ import signal
 import socket
 import ssl
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import uvicorn
@@ -62,8 +63,9 @@ def serve(
         ssl_certfile=certificate,
         ssl_keyfile=key,
     )
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    with listen(host, port) as listener, lab.running():
+    with listen(host, port) as listener, ExitStack() as stack:
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+        stack.enter_context(lab.running())
         name = f"[{host}]" if ":" in host else host
         url = f"{'https' if certificate else 'http'}://{name}:{listener.getsockname()[1]}/"
         _log.info(text("serving", language, url=url, store=lab.database.name))

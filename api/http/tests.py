@@ -116,7 +116,7 @@ def void_test(request: Request, id: Id, decision: shapes.ReasonedDecision) -> Re
 
 @router.get("/changes", response_model=ChangePage)
 def list_changes(request: Request, options: Annotated[FeedOptions, Query()]) -> Response:
-    """Every revision of every test, once, in the order of commit."""
+    """Every revision of every test, once, in the order of commit. `cursor=now` skips the past."""
     with lab_of(request).database.reading() as connection:
         items, next_cursor = changes.after(connection, options.cursor, options.limit)
     return answer(request, ChangePage(items=items, next_cursor=next_cursor))

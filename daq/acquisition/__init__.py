@@ -6,7 +6,8 @@ it shows is already on disk, and a restart is a replay.
 """
 
 from daq.acquisition._acquisition import Acquisition
+from daq.acquisition._delivered import delivered_records
 from daq.acquisition._replay import Replay, replay
 from daq.acquisition.record import RunRecord
 
-__all__ = ["Acquisition", "Replay", "RunRecord", "replay"]
+__all__ = ["Acquisition", "Replay", "RunRecord", "delivered_records", "replay"]

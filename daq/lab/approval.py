@@ -8,8 +8,10 @@ from sqlalchemy import Connection
 
 from daq.acquisition.views import Run
 from daq.errors import ConflictError
+from daq.findings import Finding
 from daq.lab import assessing, recorded
 from daq.lab.tests import following, latest_as_read, now, require_editable
+from daq.methods.kinds import KINDS
 from daq.records import Json, Laboratory, StoredTest
 from daq.store import revisions, runs
 from daq.store.database import Database
@@ -17,15 +19,29 @@ from daq.text import LANGUAGES, Language
 
 # A bench that has gone for good must not keep its tests from being approved or voided.
 _SILENT_BENCH = timedelta(minutes=10)
+_OF_A_SPECIMEN = ("cbr_pct", "expansion_pct")
 
 
 def _require_no_run_to_come(connection: Connection, test_id: str) -> None:
-    """In the transaction that closes the test, since a run can start at any moment before it."""
+    """Ask in the transaction that closes the test: a run can start at any moment before it."""
     recently = datetime.now(UTC) - _SILENT_BENCH
     if any(
         not run.arrived and run.heard_at > recently for run in runs.of_test(connection, test_id)
     ):
         raise ConflictError("test_has_open_run", "test_id")
+
+
+def _require_a_figure(test: Json) -> None:
+    """An incomplete test may be approved, but not one in which nothing was determined."""
+    kind, result = test["kind"], test["result"]
+    if kind == "cbr":
+        # What is worked out before compacting is no result, and one specimen's figure is.
+        figures = [each[name] for each in result["specimens"] for name in _OF_A_SPECIMEN]
+    else:
+        names = (*KINDS[kind].headline, "corrected_max_dry_density_kg_m3")
+        figures = [result.get(name) for name in names]
+    if all(figure is None for figure in figures):
+        raise ConflictError("test_has_no_result", "result")
 
 
 class Approvals:
@@ -35,8 +51,9 @@ class Approvals:
         self._database, self._lab, self._has_open_run = database, lab, has_open_run
 
     def _runs(self, connection: Connection, test: Json) -> list[Run]:
-        named = (part["run_id"] for _, part in recorded.parts(test["kind"], test["sheet"]))
-        found = (runs.read(connection, run_id) for run_id in named)
+        told = map(Finding.model_validate, test["result"]["findings"])
+        used = dict.fromkeys(id_ for _, id_ in recorded.behind(test["kind"], test["sheet"], told))
+        found = (runs.read(connection, run_id) for run_id in used)
         return [Run.model_validate(run.view) for run in found if run]
 
     def _render(self, test: Json, its_runs: list[Run], language: Language) -> bytes:
@@ -61,6 +78,8 @@ class Approvals:
         with self._database.reading() as connection:
             stored = latest_as_read(connection, test_id, revision)
             require_editable(stored.test)
+            _require_no_run_to_come(connection, test_id)
+            _require_a_figure(stored.test)
             seen = assessing.with_later_news(connection, stored)
             its_runs = self._runs(connection, seen)
         at = now()

@@ -1,13 +1,12 @@
 """From a sheet as it was sent to the sheet and result that are stored."""
 
-from collections.abc import Iterable
-
 from sqlalchemy import Connection
 
 from daq.findings import Finding
 from daq.lab import recorded, register, sources
+from daq.lab.results import result_with
 from daq.methods.acceptance import judge
-from daq.methods.kinds import KINDS, calculate
+from daq.methods.kinds import KINDS
 from daq.methods.rules import Rules
 from daq.records import EDITABLE, Json
 from daq.store import revisions
@@ -20,42 +19,35 @@ def normalized(kind: str, sheet: object) -> Json:
 
 
 def names_something(part: object, depth: int = 4) -> bool:
-    """Whether a sheet may name equipment or another test."""
+    """Whether a sheet may name equipment, a run or another test."""
     if isinstance(part, dict):
-        if not {"sources", "id", "spacer_id", "capsule_id"}.isdisjoint(part):
+        if not {"sources", "id", "spacer_id", "capsule_id", "run_id"}.isdisjoint(part):
             return True
-        part = [value for name, value in part.items() if name not in ("curve", "swell")]
+        part = list(part.values())
     if depth and isinstance(part, list):
         return any(names_something(item, depth - 1) for item in part[:100])
     return False
 
 
 def look_up(connection: Connection, kind: str, sheet: Json, before: Json) -> list[Finding]:
-    """Fills in what a normalized sheet names by a number or by another test."""
-    sources.fill(connection, sheet, before)
+    """Fills in what a normalized sheet names: runs, other tests and equipment."""
+    recorded.fill(connection, kind, sheet, before)
+    sources.fill(connection, kind, sheet, before)
     return register.fill(connection, kind, sheet, before)
 
 
-def result_with(kind: str, sheet: object, rules: Rules, found: Iterable[Finding]) -> Json:
-    """The sheet's result, judged with findings from outside the sheet too."""
-    result = calculate(kind, sheet, rules)
-    own = {(item.code, item.field) for item in result.findings if item.severity == "error"}
-    added = [item for item in found if (item.code, item.field) not in own]
-    if added:
-        # A run saw every sample, so its word on a matter replaces the thinned curve's.
-        told = {(item.code, item.field) for item in added}
-        kept = [item for item in result.findings if (item.code, item.field) not in told]
-        result = result.model_copy(update={"findings": kept + added})
-        result = judge(result, KINDS[kind].sheet.model_validate(sheet), rules)
-    return result.model_dump(mode="json")
+def calculated(connection: Connection, kind: str, sheet: Json, rules: Rules) -> Json:
+    """The result of a normalized sheet that is of no stored test."""
+    found = look_up(connection, kind, sheet, {})
+    found += recorded.inherited(connection, None, kind, sheet, [])[0]
+    found += sources.inherited(connection, kind, sheet)[0]
+    return result_with(kind, sheet, rules, found + sources.later_news(connection, sheet))
 
 
-def assessed(
-    connection: Connection, test: Json, rules: Rules, found: Iterable[Finding] = ()
-) -> Json:
+def assessed(connection: Connection, test: Json, rules: Rules, found: list[Finding]) -> Json:
     """`test` with the result of its sheet, its runs and its sources."""
     kind, sheet = test["kind"], test["sheet"]
-    of_runs, simulated_runs = recorded.inherited(connection, test["id"], kind, sheet)
+    of_runs, simulated_runs = recorded.inherited(connection, test["id"], kind, sheet, found)
     of_sources, simulated_sources = sources.inherited(connection, kind, sheet)
     return test | {
         "result": result_with(kind, sheet, rules, [*of_runs, *of_sources, *found]),

@@ -4,16 +4,13 @@ import logging
 import threading
 import time
 
-from sqlalchemy import Connection
-
-from daq.acquisition import Acquisition, RunRecord, replay
+from daq.acquisition import Acquisition
 from daq.acquisition.views import Run
-from daq.errors import ConflictError, NestedError, UnavailableError, problems
+from daq.errors import UnavailableError
 from daq.findings import Finding, finding
-from daq.lab import recorded
-from daq.lab.editing import at, with_value
-from daq.lab.tests import Tests, following, require_editable
-from daq.records import Action, Json
+from daq.lab.delivery import deliver
+from daq.lab.tests import Tests
+from daq.records import Json
 from daq.store import revisions, runs
 
 _ROUND_S = 0.25
@@ -100,7 +97,7 @@ class Courier:
                     continue
                 try:
                     record = self._acquisition.record(run_id)
-                    self.deliver(record, record.setup.operator or "local", "recorded")
+                    deliver(self._tests, record, record.setup.operator or "local")
                 except UnavailableError:
                     raise
                 except Exception as error:
@@ -111,40 +108,3 @@ class Courier:
                 # A crash before this line delivers it again, and `runs.keep` then does nothing.
                 self._acquisition.mark_delivered(run_id)
                 self._stuck.pop(run_id, None)
-
-    def deliver(self, record: RunRecord, by: str, action: Action, reason: str | None = None) -> Run:
-        """One transaction: the raw record, and the revision that puts its data in the sheet."""
-        replayed, raw = replay(record), record.to_bytes()
-        run, part = replayed.run, replayed.sheet_part
-        with self._database.writing() as connection:
-            test = revisions.read(connection, run.test_id).test
-            if runs.keep(connection, run.model_dump(mode="json"), part, raw) and part:
-                try:
-                    self._enter(connection, test, run, part, (by, action, reason))
-                except (ConflictError, NestedError) as error:
-                    if action == "recalibrated":
-                        raise
-                    cause = str(problems(error)[0])
-                    told = finding("run_not_in_sheet", "error", None, id=run.id, cause=cause)
-                    run = run.model_copy(update={"findings": [*run.findings, told]})
-                    runs.keep_view(connection, run.model_dump(mode="json"))
-        return run
-
-    def _enter(
-        self,
-        connection: Connection,
-        test: Json,
-        run: Run,
-        part: Json,
-        entry: tuple[str, Action, str | None],
-    ) -> None:
-        by, action, reason = entry
-        require_editable(test)
-        place = recorded.place_of(test["kind"], run.type, run.specimen)
-        old = at(test["sheet"], place) or {}
-        if action == "recalibrated" and old.get("run_id") != run.recomputed_from:
-            raise ConflictError("run_not_the_one_used", "id")
-        kept = old if action == "recalibrated" else recorded.OF_THE_TEST
-        new = {name: old[name] for name in kept if name in old} | part
-        test = self._tests.with_sheet(connection, test, with_value(test["sheet"], place, new))
-        self._tests.append(connection, following(test, by), action, reason)

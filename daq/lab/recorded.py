@@ -1,67 +1,143 @@
-"""The parts of a sheet that runs supply: a specimen's curve and its swell."""
+"""What a sheet takes from stored runs: their readings, and with them their findings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from datetime import datetime
 
+from pydantic_core import to_jsonable_python
 from sqlalchemy import Connection
 
 from daq.errors import InputError
 from daq.findings import Finding, finding
 from daq.lab.editing import at
+from daq.lab.places import OF_THE_TEST, PART_OF_RUN, named_parts, parts, place_of
+from daq.lab.results import run_not_checked
 from daq.records import Json
-from daq.store import runs
+from daq.store import marks, runs
 
-PART_OF_RUN = {"penetration": "curve", "soak": "swell"}
-# The fields of a `cbr-curve` sheet that stay when its curve is replaced.
-OF_THE_TEST = ("standard", "check_test")
+_NOT_NAMED, _SET_ASIDE = UNNAMED = ("run_not_named", "run_set_aside")
 _SAID_ONCE = "run_simulated"
+_ENDS = ("initial_mm", "final_mm")
+# A run's view, and its curve or swell.
+_Recorded = tuple[Json, Json]
 
 
-def place_of(kind: str, run_type: str, specimen: int) -> str:
-    """Where a run's data goes. The sheet of a `cbr-curve` is itself the curve."""
-    return f"specimens.{specimen - 1}.{PART_OF_RUN[run_type]}" if kind == "cbr" else ""
-
-
-def parts(kind: str, sheet: Json) -> Iterator[tuple[str, Json]]:
-    """Each place in the sheet that names a run, and what it holds."""
-    if kind == "cbr-curve" and "run_id" in sheet:
-        yield "", sheet
-    for index, specimen in enumerate(sheet.get("specimens", []) if kind == "cbr" else []):
-        for name in PART_OF_RUN.values():
-            if "run_id" in specimen.get(name, {}):
-                yield f"specimens.{index}.{name}", specimen[name]
-
-
-def _run(connection: Connection, path: str, part: Json) -> tuple[Json, Json]:
-    run = runs.read(connection, part["run_id"])
+def _recorded(connection: Connection, path: str, run_id: str) -> _Recorded | None:
+    """None unless the store has that run, with data that fits the place."""
+    run = runs.read(connection, run_id)
     name = path.rpartition(".")[2] or "curve"
     if run is None or run.sheet_part is None or PART_OF_RUN[run.view["type"]] != name:
-        raise InputError("run_has_no_such_data", f"{path}.run_id".lstrip("."), id=part["run_id"])
-    return run.view, run.sheet_part
+        return None
+    # As a valid sheet spells them, with Z for +00:00.
+    instants = {
+        field: to_jsonable_python(datetime.fromisoformat(value))
+        for field, value in run.sheet_part.items()
+        if field.endswith("_at")
+    }
+    return run.view, run.sheet_part | instants
+
+
+def _is_edited(part: Json, data: Json) -> bool:
+    return any(part.get(name) != value for name, value in data.items())
+
+
+def _has_readings(part: Json) -> bool:
+    rows = part.get("points") or part.get("readings") or []
+    return "final_mm" in part or any(len(row) > 1 for row in rows)
+
+
+def require_stored(connection: Connection, kind: str, sheet: Json) -> None:
+    for path, part in named_parts(kind, sheet):
+        if not _recorded(connection, path, part["run_id"]):
+            field = f"{path}.run_id".lstrip(".")
+            raise InputError("run_has_no_such_data", field, id=part["run_id"])
 
 
 def fill(connection: Connection, kind: str, sheet: Json, before: Json) -> None:
     """Naming a run brings its data in, in place of all that a patch left of the earlier data."""
-    for path, part in parts(kind, sheet):
-        old = at(before, path) or {}
-        run, recorded = _run(connection, path, part)
+    for path, part in named_parts(kind, sheet):
+        if not (recorded := _recorded(connection, path, part["run_id"])):
+            continue
+        (run, data), old = recorded, at(before, path) or {}
         if run["id"] != old.get("run_id"):
             # What was typed about a curve, such as its origin, survives a new calibration.
             recomputed = "run_id" in old and run["recomputed_from"] == old["run_id"]
-            for name in recorded if recomputed else old.keys() - OF_THE_TEST:
+            for name in data if recomputed else old.keys() - OF_THE_TEST:
                 if name in part and part[name] == old.get(name):
                     del part[name]
-        for name, value in recorded.items():
+        for name, value in data.items():
             part.setdefault(name, value)
 
 
+def _earlier_runs(connection: Connection, test: Json, path: str) -> Iterator[str]:
+    """The ids of those recorded for this place, and last of the one that it had until now."""
+    for run in runs.of_test(connection, test["id"]):
+        if place_of(test["kind"], run.view["type"], run.view["specimen"]) == path:
+            yield run.view["id"]
+    for item in at(test, "result.findings") or []:
+        if item["code"] in UNNAMED and (item["field"] or "") == path:
+            yield item["values"]["id"]
+    if run_id := (at(test["sheet"], path) or {}).get("run_id"):
+        yield run_id
+
+
+def _origin(part: Json, earlier: list[_Recorded], others: list[_Recorded]) -> str | None:
+    """The run that most of these readings are from. Of equals, the last of `earlier`."""
+    rows = marks.rows_of(part)
+    best, most = None, len(rows) // 2 + 1
+    for run, data in (*others, *earlier):
+        shared = rows & marks.rows_of(data)
+        if len(shared) >= most and ((run, data) in earlier or marks.tell_apart(shared)):
+            best, most = run["id"], len(shared)
+    if best is None and all(name in part for name in _ENDS):
+        # A swell is these two figures, with or without the readings between them.
+        for run, data in earlier:
+            if all(part[name] == data[name] for name in _ENDS):
+                best = run["id"]
+    return best
+
+
+def unnamed(connection: Connection, test: Json, sheet: Json) -> list[Finding]:
+    """Where the sheet that is to follow `test`'s has a run's readings and not its id, or has
+    others in their place. Taking off a `run_id` must not shed what the run had to say."""
+
+    def stored(path: str, run_ids: Iterable[str]) -> list[_Recorded]:
+        return list(filter(None, (_recorded(connection, path, run_id) for run_id in run_ids)))
+
+    found = []
+    for path, part in parts(test["kind"], sheet):
+        named = stored(path, [part["run_id"]] if "run_id" in part else [])
+        if not _has_readings(part) or (named and not _is_edited(part, named[0][1])):
+            continue
+        earlier = stored(path, _earlier_runs(connection, test, path)) + named
+        origin = _origin(part, earlier, stored(path, marks.likely_runs(connection, part)))
+        if origin and origin != part.get("run_id"):
+            found.append(finding(_NOT_NAMED, "warning", None, path or None, id=origin))
+        elif earlier and not named:
+            found.append(
+                finding(_SET_ASIDE, "warning", None, path or None, id=earlier[-1][0]["id"])
+            )
+    return found
+
+
+def behind(kind: str, sheet: Json, found: Iterable[Finding]) -> Iterator[tuple[str, str]]:
+    """Each place that has a run's readings, and that run's id. `found` holds `unnamed`'s."""
+    yield from ((path, part["run_id"]) for path, part in named_parts(kind, sheet))
+    yield from (
+        (item.field or "", str(item.values["id"])) for item in found if item.code == _NOT_NAMED
+    )
+
+
 def inherited(
-    connection: Connection, test_id: str, kind: str, sheet: Json
+    connection: Connection, test_id: str | None, kind: str, sheet: Json, told: Iterable[Finding]
 ) -> tuple[list[Finding], bool]:
-    """The findings of the runs that the sheet names, and whether any of them was simulated."""
+    """The findings of the runs behind the sheet, and whether any of them was simulated."""
     found: list[Finding] = []
     simulated = False
-    for path, part in parts(kind, sheet):
-        run, recorded = _run(connection, path, part)
+    for path, run_id in behind(kind, sheet, told):
+        if not (recorded := _recorded(connection, path, run_id)):
+            found.append(run_not_checked(path, run_id))
+            continue
+        run, data = recorded
         simulated |= run["simulated"]
         for item in run["findings"]:
             if item["code"] == "run_not_in_sheet":
@@ -70,8 +146,9 @@ def inherited(
                 found.append(Finding.model_validate(item | {"field": path or None}))
             elif all(other.code != _SAID_ONCE for other in found):
                 found.append(Finding.model_validate(item))
-        if any(part.get(name) != value for name, value in recorded.items()):
-            found.append(finding("run_data_edited", "warning", None, path or None, id=run["id"]))
-        if run["test_id"] != test_id or place_of(kind, run["type"], run["specimen"]) != path:
+        if _is_edited(at(sheet, path) | {"run_id": run_id}, data):
+            found.append(finding("run_data_edited", "warning", None, path or None, id=run_id))
+        own = run["test_id"] == test_id and place_of(kind, run["type"], run["specimen"]) == path
+        if test_id and not own:
             found.append(finding("run_of_another_specimen", "warning", None, path or None))
     return found, simulated

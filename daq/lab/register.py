@@ -77,11 +77,12 @@ def _fill_one(
 ) -> list[Finding]:
     number, old_number = part[id_field], before.get(id_field)
     item = equipment.latest(connection, type_, number) or {}
-    # Another number must not inherit the measures that the old one brought.
-    old_item = equipment.latest(connection, type_, old_number) if old_number else None
+    # Another number must not inherit the measures that the old one brought, however long ago.
+    replaced = old_number not in (None, number)
+    old_items = equipment.versions(connection, type_, before[id_field]) if replaced else []
     found = []
     for field, measure in fields.items():
-        if old_item and old_number != number and part.get(field) == old_item.get(measure):
+        if any(part.get(field) == old_item.get(measure) for old_item in old_items):
             part.pop(field, None)
         registered = item.get(measure)
         if registered is not None and part.setdefault(field, registered) != registered:

@@ -9,6 +9,7 @@ from daq.acquisition.views import Run, RunType, Sample, SamplePage, ZeroMode
 from daq.errors import ConflictError, InputError, NotFoundError, UnavailableError
 from daq.findings import finding
 from daq.lab.courier import Courier
+from daq.lab.delivery import deliver
 from daq.lab.tests import Tests, require_editable
 from daq.methods.calibration import Calibration
 from daq.methods.rules import DEFAULT_STANDARD
@@ -37,7 +38,8 @@ def _unpaged(page_after: _Pager, limit: int = 2000) -> Iterator[Sample]:
 
 class Runs:
     def __init__(self, tests: Tests, acquisition: Acquisition, courier: Courier) -> None:
-        self._database, self._acquisition, self._courier = tests.database, acquisition, courier
+        self._tests, self._database = tests, tests.database
+        self._acquisition, self._courier = acquisition, courier
 
     def _sheet_for(self, test_id: str, specimen: int, run_type: RunType) -> Json:
         self._courier.deliver_ended()
@@ -76,10 +78,8 @@ class Runs:
 
     def soak(self, test_id: str, specimen: int, station: str, by: str) -> Run:
         sheet = self._sheet_for(test_id, specimen, "soak")
-        standard, drains = (
-            sheet.get("standard", DEFAULT_STANDARD),
-            sheet.get("free_draining", False),
-        )
+        standard = sheet.get("standard", DEFAULT_STANDARD)
+        drains = sheet.get("free_draining", False)
         return self._announced(
             self._acquisition.start_soak(test_id, specimen, station, standard, drains, by)
         )
@@ -161,4 +161,4 @@ class Runs:
         if record is None:
             raise ConflictError("run_not_ended", "id")
         corrected = record.recalibrated(str(uuid.uuid4()), calibration)
-        return self._courier.deliver(corrected, by, "recalibrated", reason)
+        return deliver(self._tests, corrected, by, reason)

@@ -8,53 +8,59 @@ from daq.records import Json
 from daq.store import revisions
 
 _IN_PLACE = ("paraffin", "trimmed-cylinder", "water-pit", "sand-trunk", "sand-cone")
-# The sheet's field: the kinds that can supply it, and the field of their result.
+_MAXIMUM, _CORRECTED = "max_dry_density_kg_m3", "corrected_max_dry_density_kg_m3"
+# For a sheet's field: the kinds that can supply it, each with the field of its result.
 _SUPPLIERS = {
-    "max_dry_density_kg_m3": (("compaction",), "max_dry_density_kg_m3"),
-    "natural_dry_density_kg_m3": (_IN_PLACE, "dry_density_kg_m3"),
-    "compacted_dry_density_kg_m3": (_IN_PLACE, "dry_density_kg_m3"),
-    "loose_dry_density_kg_m3": (("loose-density",), "dry_density_kg_m3"),
+    _MAXIMUM: {"compaction": _MAXIMUM},
+    "natural_dry_density_kg_m3": dict.fromkeys(_IN_PLACE, "dry_density_kg_m3"),
+    "compacted_dry_density_kg_m3": dict.fromkeys(_IN_PLACE, "dry_density_kg_m3"),
+    "loose_dry_density_kg_m3": {"loose-density": "dry_density_kg_m3"},
 }
+# Only soil in place has the particles that M-MMP-1-08 L.4.2 corrects the maximum for.
+_CORRECTING = "volume-coefficients"
 LATER_NEWS = ("source_changed", "source_voided")
 
 
-def _source(connection: Connection, field: str, source: Json) -> Json:
+def _source(connection: Connection, kind: str, field: str, source: Json) -> tuple[Json, float]:
+    """The revision that is named, and the density that it gives."""
     place = f"sources.{field}"
     try:
         test = revisions.read(connection, source["test_id"], source.get("revision")).test
     except NotFoundError as error:
         raise InputError(error.code, f"{place}.{error.field}", **error.values) from None
-    kinds, result_field = _SUPPLIERS[field]
+    kinds = _SUPPLIERS[field] | ({_CORRECTING: _CORRECTED} if kind in _IN_PLACE else {})
     if test["kind"] not in kinds:
         raise InputError("source_of_wrong_kind", place, kind=test["kind"], kinds=", ".join(kinds))
-    if test["result"][result_field] is None:
+    if (density := test["result"][kinds[test["kind"]]]) is None:
         raise InputError("source_has_no_value", place, sample_id=test["sample_id"])
-    return test
+    return test, density
 
 
-def fill(connection: Connection, sheet: Json, before: Json) -> None:
+def fill(connection: Connection, kind: str, sheet: Json, before: Json) -> None:
     """Puts each source's density and revision into `sheet`."""
     for field, source in sheet.get("sources", {}).items():
         old = before.get("sources", {}).get(field, {})
-        if source["test_id"] != old.get("test_id") and source.get("revision") == old.get(
-            "revision"
-        ):
+        another = source["test_id"] != old.get("test_id")
+        if another and source.get("revision") == old.get("revision"):
             source.pop("revision", None)  # a patch left the other test's revision behind
-        test = _source(connection, field, source)
-        density = test["result"][_SUPPLIERS[field][1]]
+        test, density = _source(connection, kind, field, source)
         if sheet.get(field) not in (None, density, before.get(field)):
             raise InputError("differs_from_source", field, given=sheet[field], source=density)
         sheet[field], source["revision"] = density, test["revision"]
+
+
+def _has_error(test: Json) -> bool:
+    return any(item["severity"] == "error" for item in test["result"]["findings"])
 
 
 def inherited(connection: Connection, kind: str, sheet: Json) -> tuple[list[Finding], bool]:
     """What the revisions used mean for this test, and whether any of them was simulated."""
     found, simulated = [], False
     for field, source in sheet.get("sources", {}).items():
-        test = _source(connection, field, source)
+        test, _ = _source(connection, kind, field, source)
         named = {"sample_id": test["sample_id"], "revision": test["revision"]}
         simulated |= test["simulated"]
-        if any(item["severity"] == "error" for item in test["result"]["findings"]):
+        if _has_error(test):
             found.append(finding("source_not_reliable", "error", None, field, **named))
         by_the_manual = kind == "cbr" and sheet.get("standard") in (None, "M-MMP-1-11")
         if by_the_manual and test["sheet"].get("effort") == "modified":
@@ -63,17 +69,31 @@ def inherited(connection: Connection, kind: str, sheet: Json) -> tuple[list[Find
     return found, simulated
 
 
-def later_news(connection: Connection, sheet: Json) -> list[Finding]:
-    """What has happened to each source since the revision that was used."""
+def _substance(test: Json) -> object:
+    """Coefficients may take a density from the very test that takes theirs: were any change to
+    count, each would be behind the other for ever."""
+    if test["kind"] == _CORRECTING:
+        return test["result"][_CORRECTED], _has_error(test)
+    return test["sheet"], test["result"]
+
+
+def _news(connection: Connection, field: str, source: Json) -> list[Finding]:
+    latest = used = revisions.read(connection, source["test_id"]).test
+    named = {"sample_id": latest["sample_id"], "used": source["revision"]}
+    if latest["status"] == "void":
+        return [finding("source_voided", "error", None, field, **named)]
     found = []
-    for field, source in sheet.get("sources", {}).items():
-        latest = revisions.read(connection, source["test_id"]).test
-        named = {"sample_id": latest["sample_id"], "used": source["revision"]}
-        if latest["status"] == "void":
-            found.append(finding("source_voided", "error", None, field, **named))
-        elif latest["revision"] != source["revision"]:
-            used = revisions.read(connection, source["test_id"], source["revision"]).test
-            if (latest["sheet"], latest["result"]) != (used["sheet"], used["result"]):
-                named["latest"] = latest["revision"]
-                found.append(finding("source_changed", "warning", None, field, **named))
+    if latest["revision"] != source["revision"]:
+        used = revisions.read(connection, source["test_id"], source["revision"]).test
+        if _substance(latest) != _substance(used):
+            named["latest"] = latest["revision"]
+            found.append(finding("source_changed", "warning", None, field, **named))
+    if used["kind"] == _CORRECTING and (first := used["sheet"].get("sources", {}).get(_MAXIMUM)):
+        found += _news(connection, field, first)
     return found
+
+
+def later_news(connection: Connection, sheet: Json) -> list[Finding]:
+    """What has happened since to each source, and to the compaction test behind a corrected one."""
+    sources = sheet.get("sources", {}).items()
+    return [item for field, source in sources for item in _news(connection, field, source)]

@@ -12,8 +12,9 @@ from sqlalchemy import Connection
 
 from daq import __version__
 from daq.errors import ConflictError, InputError, NestedError
-from daq.lab import assessing, recorded, sources
+from daq.lab import assessing, recorded
 from daq.lab.editing import differences, merged
+from daq.lab.results import result_with
 from daq.methods.kinds import KINDS
 from daq.methods.rules import Rules
 from daq.records import EDITABLE, Action, Header, Json, Standing
@@ -68,21 +69,19 @@ class Tests:
     def calculate(self, kind: str, sheet: object) -> Json:
         """Stores nothing, and needs the store only for a sheet that names something in it."""
         if kind not in KINDS or not assessing.names_something(sheet):
-            return assessing.result_with(kind, sheet, self.rules, [])
+            return result_with(kind, sheet, self.rules, [])
         filled = assessing.normalized(kind, sheet)
         with self.database.reading() as connection:
-            found = assessing.look_up(connection, kind, filled, {})
-            found += sources.inherited(connection, kind, filled)[0]
-            found += sources.later_news(connection, filled)
-        return assessing.result_with(kind, filled, self.rules, found)
+            return assessing.calculated(connection, kind, filled, self.rules)
 
     def with_sheet(self, connection: Connection, test: Json, sheet: object) -> Json:
         """`test` with another sheet and its result."""
         kind, before = test["kind"], test["sheet"]
         with _in_sheet():
             filled = assessing.normalized(kind, sheet)
-            recorded.fill(connection, kind, filled, before)
+            recorded.require_stored(connection, kind, filled)
             found = assessing.look_up(connection, kind, filled, before)
+            found += recorded.unnamed(connection, test, filled)
             test = test | {"sheet": filled, "software_version": __version__}
             return assessing.assessed(connection, test, self.rules, found)
 
@@ -99,11 +98,20 @@ class Tests:
         revisions.append(connection, new, idempotency)
         return new
 
-    def create(self, kind: str, header: Header, sheet: object, by: str, key: str | None) -> Json:
+    def create(
+        self,
+        kind: str,
+        header: Header,
+        sheet: object,
+        by: str,
+        key: str | None,
+        id_: str | None = None,
+    ) -> Json:
         head = header.model_dump(mode="json", include=set(Header.model_fields))
         made = now()
         standing = dict.fromkeys(Standing.model_fields) | {"revision": 0, "status": "draft"}
-        standing |= {"id": str(uuid.uuid4()), "simulated": self._simulated, "created_at": made}
+        standing |= {"id": id_ or str(uuid.uuid4()), "created_at": made}
+        standing["simulated"] = self._simulated
         test = {"id": None, "kind": kind} | head | standing | {"sheet": {}}
         with self.database.reading() as connection:
             # An order that was taken once stands, even if its sheet would be refused today.

@@ -8,14 +8,14 @@ from sqlalchemy import Connection
 
 from daq.acquisition import RunRecord, replay
 from daq.findings import Finding
-from daq.lab import assessing, sources
+from daq.lab import assessing, recorded, sources
 from daq.lab.editing import differences
 from daq.methods.rules import Rules
 from daq.records import Json
 from daq.store import revisions, runs
 
-# These tell how the register and other tests stood at the time, which cannot be recomputed.
-_OF_THEIR_TIME = ("differs_from_register", *sources.LATER_NEWS)
+# These tell how the register, runs and other tests stood then, which cannot be recomputed.
+_OF_THEIR_TIME = ("differs_from_register", *recorded.UNNAMED, *sources.LATER_NEWS)
 _RUN_FIGURES = ("state", "readings", "findings")
 
 

@@ -69,6 +69,10 @@ class Sender:
             change = changes.numbered(connection, claimed[0]) if claimed else None
             if claimed is None or change is None:
                 return False
+            if change.action not in self._webhook.actions:
+                # It came with a move, or from before the config changed.
+                outbox.sent(connection, self._name, claimed[0])
+                return True
             test = revisions.read(connection, change.test_id, change.revision).test
         data = change.model_dump() | {"simulated": test["simulated"], "result": test["result"]}
         body = to_json({"type": f"test.{change.action}", "timestamp": change.at, "data": data})

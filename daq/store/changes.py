@@ -9,7 +9,7 @@ from daq.errors import ConflictError
 from daq.methods.base import Output
 from daq.records import Action, Status
 from daq.store.revisions import cursor_number
-from daq.store.tables import revisions, tests
+from daq.store.tables import feed, revisions, tests
 
 
 class Change(Output):
@@ -39,6 +39,10 @@ def numbered(connection: Connection, number: int) -> Change | None:
 
 def after(connection: Connection, cursor: str | None, limit: int) -> tuple[list[Change], str]:
     """A cursor names its change, so one from before a restore or a move is refused, not misread."""
+    if cursor == "now":
+        last = connection.execute(select(feed.c.last_change)).scalar_one()
+        change = numbered(connection, last)
+        return [], f"{last}-{change.fingerprint()}" if change else "0"
     digits, _, fingerprint = (cursor or "0").partition("-")
     number = cursor_number(digits)
     if number:

@@ -1,15 +1,19 @@
 """The register of moulds, spacers and capsules."""
 
-from sqlalchemy import Connection, func, insert, select
+from sqlalchemy import Connection, insert, select
 
 from daq.records import Json
 from daq.store.tables import equipment
 
 
-def latest(connection: Connection, type_: str, id_: str) -> Json | None:
+def versions(connection: Connection, type_: str, id_: str) -> list[Json]:
+    """Oldest first."""
     query = select(equipment.c.document).filter_by(type=type_, id=id_)
-    item: Json | None = connection.scalar(query.order_by(equipment.c.version.desc()).limit(1))
-    return item
+    return list(connection.scalars(query.order_by(equipment.c.version)))
+
+
+def latest(connection: Connection, type_: str, id_: str) -> Json | None:
+    return next(reversed(versions(connection, type_, id_)), None)
 
 
 def listed(connection: Connection) -> list[Json]:
@@ -19,6 +23,6 @@ def listed(connection: Connection) -> list[Json]:
 
 
 def keep(connection: Connection, item: Json) -> None:
-    name = {"type": item["type"], "id": item["id"]}
-    versions = connection.scalar(select(func.count()).select_from(equipment).filter_by(**name))
-    connection.execute(insert(equipment), name | {"version": (versions or 0) + 1, "document": item})
+    version = len(versions(connection, item["type"], item["id"])) + 1
+    row = {"type": item["type"], "id": item["id"], "version": version, "document": item}
+    connection.execute(insert(equipment), row)

@@ -7,7 +7,7 @@ from sqlalchemy import Connection, Table, insert, select
 
 from daq.errors import ConflictError
 from daq.records import Json
-from daq.store import equipment, keys, revisions, runs, tables
+from daq.store import equipment, keys, outbox, revisions, runs, tables
 
 
 def _add_missing(source: Connection, target: Connection, table: Table) -> None:
@@ -33,12 +33,12 @@ def _refuse_clashes(source: Connection, target: Connection) -> None:
             raise ConflictError("move_key_differs", name=key.name)
 
 
-def move(source: Connection, target: Connection, step: Callable[[], Any]) -> int:
-    """The number of revisions added. Those already there must be the same, and are left alone."""
-    _refuse_clashes(source, target)
-    _add_missing(source, target, tables.rule_sets)
+def _add_revisions(
+    source: Connection, target: Connection, step: Callable[[], Any]
+) -> dict[int, int]:
+    """The target's number for each change that was added, by the source's."""
     known = dict(target.execute(select(tables.tests.c.id, tables.tests.c.revision)).all())
-    added = 0
+    added = {}
     rows = select(tables.revisions, tables.tests.c.idempotency_key, tables.tests.c.request_digest)
     rows = rows.join_from(tables.revisions, tables.tests).order_by(tables.revisions.c.change)
     for row in source.execute(rows.execution_options(yield_per=100)):
@@ -50,17 +50,30 @@ def move(source: Connection, target: Connection, step: Callable[[], Any]) -> int
         key = row.idempotency_key
         free = key is not None and not revisions.made_with_key(target, key)
         new = revisions.Revision(row.document, row.action, row.reason, row.rules_id)
-        revisions.append(target, new, (key, row.request_digest) if free else None)
-        added += 1
+        idempotency = (key, row.request_digest) if free else None
+        added[row.change] = revisions.append(target, new, idempotency)
+    return added
+
+
+def move(source: Connection, target: Connection, step: Callable[[], Any]) -> int:
+    """The number of revisions added. Those already there must be the same, and are left alone."""
+    _refuse_clashes(source, target)
+    _add_missing(source, target, tables.rule_sets)
+    # Of the moved revisions, a webhook that the source had is owed only those that still waited.
+    owed = {name: outbox.waiting(source, name) for name in outbox.names(source)}
+    owed_here = {name: outbox.waiting(target, name) for name in owed}
+    added = _add_revisions(source, target, step)
+    for name, changes in owed.items():
+        outbox.reset(target, name, owed_here[name] + [added[n] for n in changes if n in added])
     # A run that was in progress at an earlier move may have ended since.
     awaited = select(tables.runs.c.id).where(tables.runs.c.record.is_(None))
     for run_id in target.scalars(awaited).all():
         if (run := runs.read(source, run_id)) and run.arrived:
             runs.keep(target, run.view, run.sheet_part, runs.record(source, run_id))
-    for table in (tables.reports, tables.runs, tables.api_keys):
+    for table in (tables.reports, tables.runs, tables.run_marks, tables.api_keys):
         _add_missing(source, target, table)
     registered = {(item["type"], item["id"]) for item in equipment.listed(target)}
     for row in source.execute(select(tables.equipment).order_by(tables.equipment.c.version)):
         if (row.type, row.id) not in registered:
             equipment.keep(target, row.document)
-    return added
+    return len(added)

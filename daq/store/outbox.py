@@ -18,6 +18,31 @@ def register(connection: Connection, webhook_id: str) -> None:
         connection.execute(insert(webhooks), {"id": webhook_id, "queued_through": head})
 
 
+def names(connection: Connection) -> list[str]:
+    return list(connection.scalars(select(webhooks.c.id)))
+
+
+def waiting(connection: Connection, webhook_id: str) -> list[int]:
+    """The changes that it has not heard of, queued or not, of any action."""
+    done = select(webhooks.c.queued_through).filter_by(id=webhook_id).scalar_subquery()
+    queued = select(outbox.c.change).filter_by(webhook_id=webhook_id)
+    return sorted(
+        connection.scalars(
+            queued.union(select(revisions.c.change).where(revisions.c.change > done))
+        )
+    )
+
+
+def reset(connection: Connection, webhook_id: str, changes: Collection[int]) -> None:
+    """Makes these, of all the changes so far, the ones that wait."""
+    connection.execute(delete(outbox).filter_by(webhook_id=webhook_id))
+    connection.execute(delete(webhooks).filter_by(id=webhook_id))
+    register(connection, webhook_id)
+    message = {"webhook_id": webhook_id, "attempts": 0, "due_at": datetime.now(UTC)}
+    if changes:
+        connection.execute(insert(outbox), [message | {"change": change} for change in changes])
+
+
 def has_work(connection: Connection, webhook_id: str) -> bool:
     behind = select(webhooks.c.id).filter_by(id=webhook_id)
     behind = behind.where(webhooks.c.queued_through < select(feed.c.last_change).scalar_subquery())

@@ -72,11 +72,11 @@ def history(connection: Connection, test_id: str) -> Iterator[Revision]:
 
 def append(
     connection: Connection, new: Revision, idempotency: tuple[str, str] | None = None
-) -> None:
-    """Adds the revision after the latest one; any other number means that its writer is behind."""
+) -> int:
+    """Gives its number in the feed. Unless it follows the latest one, its writer is behind."""
     test = new.test
     count = update(feed).values(last_change=feed.c.last_change + 1).returning(feed.c.last_change)
-    change = connection.scalar(count)
+    change: int = connection.execute(count).scalar_one()
     words = (str(test.get(name) or "") for name in Header.model_fields)
     index = {name: test[name] for name in ("revision", "status", "sample_id", "project")}
     index |= {"last_change": change, "search_text": _folded(" ".join(filter(None, words)))}
@@ -95,6 +95,7 @@ def append(
     row |= {"change": change, "test_id": test["id"], "document": test}
     row |= {"action": new.action, "reason": new.reason, "rules_id": new.rules_id}
     connection.execute(insert(revisions), row | {"at": datetime.fromisoformat(test["updated_at"])})
+    return change
 
 
 def stale(latest: Json, given: int) -> ConflictError:

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from sqlalchemy import Connection, insert, select, update
 
 from daq.records import Json
+from daq.store import marks
 from daq.store.tables import runs
 
 
@@ -30,6 +31,10 @@ def of_test(connection: Connection, test_id: str) -> list[StoredRun]:
     return [StoredRun(*row) for row in connection.execute(query)]
 
 
+def arrived_ids(connection: Connection) -> set[str]:
+    return set(connection.scalars(select(runs.c.id).where(runs.c.record.is_not(None))))
+
+
 def record(connection: Connection, run_id: str) -> bytes | None:
     raw: bytes | None = connection.scalar(select(runs.c.record).where(runs.c.id == run_id))
     return raw
@@ -39,14 +44,17 @@ def keep(
     connection: Connection, view: Json, sheet_part: Json | None = None, record: bytes | None = None
 ) -> bool:
     """False if the run had already arrived: then it never changes."""
-    row = {"view": view, "sheet_part": sheet_part, "record": record, "heard_at": datetime.now(UTC)}
+    row: Json = {"view": view, "sheet_part": sheet_part, "record": record}
+    row["heard_at"] = datetime.now(UTC)
     if connection.scalar(select(runs.c.id).where(runs.c.id == view["id"])):
         change = update(runs).where(runs.c.id == view["id"], runs.c.record.is_(None)).values(row)
-        return bool(connection.execute(change).rowcount)
-    row |= {"id": view["id"], "test_id": view["test_id"]}
-    connection.execute(
-        insert(runs), row | {"started_at": datetime.fromisoformat(view["started_at"])}
-    )
+        if not connection.execute(change).rowcount:
+            return False
+    else:
+        row |= {"id": view["id"], "test_id": view["test_id"]}
+        row["started_at"] = datetime.fromisoformat(view["started_at"])
+        connection.execute(insert(runs), row)
+    marks.keep(connection, view["id"], sheet_part or {})
     return True
 
 

@@ -121,6 +121,14 @@ runs = Table(
     Index("runs_by_test", "test_id"),
 )
 
+# See marks.py.
+run_marks = Table(
+    "run_marks",
+    metadata,
+    Column("mark", BigInteger, primary_key=True),
+    Column("run_id", Text, ForeignKey("runs.id"), primary_key=True),
+)
+
 # A new measurement of a mould, spacer or capsule is a new version.
 equipment = Table(
     "equipment",

@@ -1,5 +1,7 @@
 """Short forms of the calls that most tests make."""
 
+import io
+
 from tests.support import example
 
 
@@ -32,6 +34,21 @@ def decide(service, test, verb, **body):
 
 def read(service, test):
     return ok(service.get(f"/tests/{test['id']}"))
+
+
+def verified(service, test):
+    from daq.lab.verifying import discrepancies
+
+    with service.lab.database.snapshot() as connection:
+        return discrepancies(connection, test["id"])
+
+
+def words(response):
+    """Of a PDF."""
+    from pypdf import PdfReader
+
+    pages = PdfReader(io.BytesIO(response.content)).pages
+    return " ".join(word for page in pages for word in page.extract_text().split())
 
 
 def whole_feed(service, cursor=None, limit=100):

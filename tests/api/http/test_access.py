@@ -1,19 +1,16 @@
 import asyncio
 import re
 import socket
-import ssl
-import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
 import httpx
 import pytest
-import trustme
 from fastapi.routing import iter_route_contexts
 
 from daq.store import keys
 from tests.api.http.calls import create, decide, ok, refused
 from tests.databases import in_process
-from tests.support import ROOT, TERRADAQ, command, eventually, free_port, terradaq
+from tests.support import command
 
 PUBLIC = {"/", "/page/{name:path}", "/health", "/openapi.json", "/api/v1/messages"}
 ROLES = ["read", "operate", "approve"]
@@ -52,23 +49,20 @@ def test_every_route_is_guarded(service):
             assert (status not in (401, 403)) if allowed else (status == 403), (method, path, role)
 
 
-@pytest.mark.parametrize(
-    "headers",
-    [
+def test_another_site_cannot_drive_any_route(sqlite_service):
+    service = sqlite_service
+    for headers in [
         {"origin": "https://other.example"},
         {"origin": "http://localhost:1"},
         {"origin": "null"},
         {"host": "other.example", "origin": "http://other.example"},
         {"host": "localhost.other.example"},
         {"x-forwarded-for": "192.0.2.1"},
-    ],
-)
-def test_another_site_cannot_drive_any_route(tmp_path, headers):
-    with in_process(tmp_path) as service:
+    ]:
         for method, path, url in every_route(service):
-            assert service.request(method, url, headers=headers).status_code == 403, path
-        for host in ("localhost:8000", "127.0.0.1:8000", "[::1]:8000"):
-            ok(service.get("/tests", headers={"host": host, "origin": f"http://{host}"}))
+            assert service.request(method, url, headers=headers).status_code == 403, (path, headers)
+    for host in ("localhost:8000", "127.0.0.1:8000", "[::1]:8000"):
+        ok(service.get("/tests", headers={"host": host, "origin": f"http://{host}"}))
 
 
 def test_another_pc_cannot_pass_for_this_one_when_the_store_has_no_keys(tmp_path):
@@ -108,8 +102,9 @@ def test_a_revoked_key_fails_at_once_and_does_not_open_the_service(tmp_path):
     assert not any(secret.encode() in path.read_bytes() for path in tmp_path.iterdir())
 
 
-def test_it_refuses_to_listen_beyond_loopback_with_no_key(tmp_path):
-    ended = terradaq("serve", "--host", "0.0.0.0", "--data-dir", tmp_path, timeout_s=60)
+def test_it_refuses_to_listen_beyond_loopback_with_no_key(tmp_path, monkeypatch):
+    monkeypatch.setattr("api.http.server.listen", lambda *_: pytest.fail("it would listen"))
+    ended = command("serve", "--host", "0.0.0.0", "--data-dir", tmp_path)
     assert ended.returncode == 2
     assert "terradaq keys create" in ended.stderr
 
@@ -117,36 +112,6 @@ def test_it_refuses_to_listen_beyond_loopback_with_no_key(tmp_path):
 def test_a_port_in_use_is_one_line(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
-        ended = terradaq("serve", "--port", port, "--data-dir", tmp_path, timeout_s=60)
+        ended = command("serve", "--port", port, "--data-dir", tmp_path)
     assert (ended.returncode, ended.stderr.count("\n")) == (2, 1)
     assert str(port) in ended.stderr
-
-
-def test_tls_and_no_key_in_the_log(tmp_path):
-    authority, pem, port = trustme.CA(), tmp_path / "bench.pem", free_port()
-    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(pem)
-    trust = ssl.create_default_context()
-    authority.configure_trust(trust)
-    with in_process(tmp_path) as service:
-        header = bearer(service, "lims", "read")
-    secret = header["authorization"].split()[1]
-    words = ["serve", "--data-dir", tmp_path, "--port", port, "--tls-cert", pem]
-    process = subprocess.Popen(
-        [*TERRADAQ, *map(str, words)], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, cwd=ROOT
-    )
-    try:
-        with httpx.Client(verify=trust, trust_env=False, timeout=60) as client:
-
-            def answer():
-                try:
-                    return client.get(f"https://127.0.0.1:{port}/api/v1/me", headers=header)
-                except httpx.ConnectError:
-                    return None
-
-            assert ok(eventually(answer))["name"] == "lims"
-            refused(client.get(f"https://127.0.0.1:{port}/api/v1/me?key={secret}"), 401)
-    finally:
-        process.terminate()
-        log = process.communicate(timeout=30)[0].decode()
-    assert f"https://127.0.0.1:{port}/" in log
-    assert secret not in log

@@ -1,14 +1,7 @@
-import io
-
-import pytest
-from pypdf import PdfReader
-
-from tests.api.http.calls import create, decide, ok, patch, read, refused
+from daq.methods.kinds import KINDS
+from tests.api.http.calls import create, decide, ok, patch, read, refused, words
 from tests.databases import in_process
-
-
-def words(response):
-    return " ".join(page.extract_text() for page in PdfReader(io.BytesIO(response.content)).pages)
+from tests.support import example
 
 
 def test_approval_freezes_the_result_and_the_report(tmp_path, database_url):
@@ -50,17 +43,26 @@ def test_a_void_test_stays_and_never_changes(service):
     assert refused(service.get("/exports/csv"), 422)[1] == "selection_empty"
 
 
+def test_an_incomplete_test_can_be_approved_and_an_empty_one_cannot(sqlite_service):
+    service, whole = sqlite_service, example("cbr")["sheet"]
+    prepared = whole | {"specimens": [{"mould": whole["specimens"][0]["mould"]}, {}, {}]}
+    for kind, sheet in [*((kind, {}) for kind in KINDS), ("cbr", prepared)]:
+        test = create(service, kind, sheet)
+        assert refused(decide(service, test, "approve"), 409) == ("result", "test_has_no_result")
+    ok(decide(service, test, "void", reason="The sample was lost"))
+    ok(decide(service, create(service, sheet={"specimens": whole["specimens"][:1]}), "approve"))
+
+
 def test_only_the_revision_that_was_read_can_be_approved(service):
     test = create(service, "paraffin")
     ok(patch(service, test, project="P"))
     assert refused(decide(service, test, "approve"), 409)[1] == "stale_revision"
 
 
-@pytest.mark.parametrize("extension", ["ags", "csv", "xlsx"])
-def test_a_sample_name_stays_out_of_the_headers(tmp_path, extension):
-    with in_process(tmp_path) as service:
-        test = create(service, sample_id='ñ"; x=../1', location="L", depth_m=1.5, project="P")
-        answer = service.get(f"/tests/{test['id']}/export.{extension}")
+def test_a_sample_name_stays_out_of_the_headers(sqlite_service):
+    test = create(sqlite_service, sample_id='ñ"; x=../1', location="L", depth_m=1.5, project="P")
+    for extension in ("ags", "csv", "xlsx"):
+        answer = sqlite_service.get(f"/tests/{test['id']}/export.{extension}")
         disposition = answer.headers["content-disposition"]
         assert disposition == f'attachment; filename="_x_1-cbr-r1.{extension}"'
 

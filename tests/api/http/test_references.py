@@ -91,6 +91,29 @@ def test_coefficients_come_from_three_tests(service):
     assert (result["natural_to_loose"], result["loose_to_compacted"]) == (1.153, 0.751)  # 1564/1356
 
 
+def test_a_field_test_takes_the_maximum_corrected_for_oversize(sqlite_service):
+    service, first = sqlite_service, compaction(sqlite_service, 1818)
+    oversize = {"oversize_pct": 20, "oversize_relative_density": 2.5}
+    sheet = oversize | {"sources": {FIELD: {"test_id": first["id"]}}}
+    corrected = create(service, "volume-coefficients", sheet)
+    cone = create(service, "sand-cone", cone_on(corrected))
+    # M-MMP-1-08 L.4.2: 100 / (80 / 1818 + 20 / 2500) = 1922.9, and the example's 1805 over it.
+    assert (cone["sheet"][FIELD], cone["result"]["compaction_degree_pct"]) == (1923, 93.9)
+    # A mould has no such particles, and coefficients would correct it again.
+    for kind in ("cbr", "volume-coefficients"):
+        sheet = {"sources": {FIELD: {"test_id": corrected["id"]}}}
+        assert refused(service.post(f"/calculations/{kind}", json=sheet), 422)[1] == (
+            "source_of_wrong_kind"
+        )
+
+    mutual = {"sources": {"compacted_dry_density_kg_m3": {"test_id": cone["id"]}}}
+    corrected = ok(patch(service, corrected, sheet=mutual))
+    assert codes(read(service, cone)) == []
+    ok(decide(service, first, "void", reason="Wrong soil"))
+    ok(patch(service, corrected, sheet={"oversize_pct": 25}))
+    assert codes(read(service, cone)) == ["source_changed", "source_voided"]
+
+
 def test_equipment_is_named_by_its_number(service):
     mould = {"diameter_mm": 152.4, "height_mm": 177.8, "mass_g": 4420}
     ok(service.put("/equipment/moulds/1", json=mould))
@@ -114,6 +137,7 @@ def test_equipment_is_named_by_its_number(service):
     assert test["sheet"]["specimens"][0]["soaked_water"]["tare_g"] == 198.1
     assert "differs_from_register" in codes(test["result"])
 
+    ok(service.put("/equipment/moulds/2", json=mould | {"mass_g": 4390}))
     test = ok(patch(service, test, sheet={"specimens": {"0": {"mould": {"id": "77"}}}}))
     assert test["sheet"]["specimens"][0]["mould"] == {"id": "77"}
     assert test["result"]["specimens"][0]["dry_density_kg_m3"] is None

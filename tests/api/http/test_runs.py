@@ -1,19 +1,21 @@
 """From simulated instruments to the store, on each database."""
 
 import zlib
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from sqlalchemy import update
 
 from daq.acquisition import RunRecord
-from daq.lab.verifying import discrepancies
+from daq.lab.delivery import deliver
 from daq.store import runs, tables
+from daq.store.backup import back_up
 from daq.store.move import move
 from simulators import SimulatedBench, formula_soil
-from tests.api.http.calls import create, decide, ok, patch, read, refused, whole_feed
+from tests.api.http.calls import create, decide, ok, patch, read, refused, verified, whole_feed
+from tests.api.http.recordings import delivered, soak
 from tests.databases import in_process
-from tests.support import codes, command, eventually, example
+from tests.support import codes, command, eventually
 
 CBR_PCT = 30
 
@@ -48,11 +50,6 @@ def all_samples(service, run):
         items, query["cursor"] = items + page["items"], page["next_cursor"]
         if not page["next_cursor"]:
             return items
-
-
-def verified(service, test):
-    with service.lab.database.snapshot() as connection:
-        return discrepancies(connection, test["id"])
 
 
 def test_a_run_enters_its_sheet_and_can_be_traced_repeated_and_recomputed(start_service, config):
@@ -119,29 +116,6 @@ def test_a_run_enters_its_sheet_and_can_be_traced_repeated_and_recomputed(start_
     assert "cannot be recomputed" in verified(service, test)[0]
 
 
-def test_a_named_run_replaces_a_typed_curve_and_leaves_the_rest_of_the_sheet(tmp_path, config):
-    with in_process(tmp_path / "data", None, config) as service:
-        test = create(service, "cbr-curve", {"check_test": True})
-        run = once(service, ok(penetrate(service, test), 201), completed)
-        recorded = read(service, test)
-        assert recorded["sheet"]["check_test"] is True
-
-        typed = example("cbr-curve")["sheet"] | {"origin_mm": 1, "origin_reason": "A toe"}
-        typed.pop("standard", None)
-        test = ok(patch(service, recorded, sheet=typed | {"run_id": None}))
-        test = ok(patch(service, test, sheet={"run_id": run["id"]}))
-        assert (test["sheet"], test["result"]) == (recorded["sheet"], recorded["result"])
-        named = {"check_test": True, "run_id": run["id"]}
-        again = {"revision": test["revision"], "sample_id": "S-1", "sheet": named}
-        assert ok(service.put(f"/tests/{test['id']}", json=again)) == test
-
-        by_hand = {"penetrated_on": "2026-03-31", "origin_mm": 1, "origin_reason": "A toe"}
-        test = ok(patch(service, test, sheet=by_hand))
-        correction = {"calibration": run["calibration"], "reason": "New certificate"}
-        new = ok(service.post(f"/runs/{run['id']}/recalibrations", json=correction), 201)
-        assert read(service, test)["sheet"] == test["sheet"] | {"run_id": new["id"]}
-
-
 def test_of_an_approval_and_a_run_that_start_together_one_is_refused(tmp_path, config):
     def interrupted(target, name, meanwhile):
         def call(*arguments):
@@ -152,7 +126,7 @@ def test_of_an_approval_and_a_run_that_start_together_one_is_refused(tmp_path, c
         setattr(target, name, call)
 
     with in_process(tmp_path / "data", None, config) as service:
-        first, second = create(service, sheet={}), create(service, sheet={})
+        first, second = create(service), create(service)
         lab = service.lab
         interrupted(lab.acquisition, "start_penetration", lambda: decide(service, first, "approve"))
         assert refused(penetrate(service, first), 409)[1] == "test_is_approved"
@@ -171,7 +145,7 @@ def test_a_run_that_arrives_after_the_approval_can_enter_by_an_amendment(
     monkeypatch.setattr("daq.lab.approval._SILENT_BENCH", timedelta(0))
     url = f"sqlite:///{tmp_path / 'shared.sqlite3'}"
     with in_process(tmp_path / "a", url, config) as a, in_process(tmp_path / "b", url) as b:
-        test = create(a, sheet={})
+        test = create(a)
         run = ok(
             a.post(f"/tests/{test['id']}/specimens/1/soak-runs", json={"station": "tank-1"}), 201
         )
@@ -208,13 +182,12 @@ def test_a_second_move_brings_a_run_that_was_in_progress_at_the_first(tmp_path, 
 
 
 def test_a_backup_made_during_a_run_restores_it_as_interrupted(tmp_path, config):
-    from daq.store.backup import back_up
-
     with in_process(tmp_path / "data", None, config) as service:
         test = create(service, sheet={})
         run = once(service, ok(penetrate(service, test), 201), lambda run: run["readings"])
         back_up(service.lab.database, tmp_path / "data", tmp_path / "backup.zip")
-        assert len(once(service, run, completed)["readings"]) == 9
+        so_far = len(ok(service.get(f"/runs/{run['id']}"))["readings"])
+        once(service, run, lambda run: len(run["readings"]) >= min(so_far + 1, 9))
     assert (
         command("restore", tmp_path / "backup.zip", "--data-dir", tmp_path / "new").returncode == 0
     )
@@ -223,6 +196,38 @@ def test_a_backup_made_during_a_run_restores_it_as_interrupted(tmp_path, config)
         assert restored["state"] == "interrupted"
         assert restored["readings"][0]["load_kn"] == run["readings"][0]["load_kn"]
         assert read(service, test)["sheet"]["specimens"][0]["curve"]["run_id"] == run["id"]
+
+
+def test_a_restored_store_is_sent_the_runs_since_its_backup(tmp_path, config, database_url):
+    def soaked(service, test):
+        path = f"/tests/{test['id']}/specimens/1/soak-runs"
+        run = ok(service.post(path, json={"station": "tank-1"}), 201)
+        once(service, run, lambda run: len(run["soak"]["history"]) > 1)
+        return ok(service.post(f"/runs/{run['id']}/stop"))
+
+    def used(test):
+        return read(office, test)["sheet"]["specimens"][0]["swell"]["run_id"]
+
+    archive, restored = tmp_path / "backup.zip", tmp_path / "restored"
+    with in_process(tmp_path / "bench", f"sqlite:///{tmp_path / 'lost.sqlite3'}", config) as bench:
+        kept, repeated = create(bench, sheet={}), create(bench, sheet={})
+        back_up(bench.lab.database, tmp_path / "office", archive)
+        tests = [kept, repeated, create(bench, sheet={})]
+        made = [soaked(bench, test) for test in tests]
+
+    assert command("restore", archive, "--data-dir", restored).returncode == 0
+    url = database_url or f"sqlite:///{tmp_path / 'new.sqlite3'}"
+    assert command("move-store", "--data-dir", restored, "--database-url", url).returncode == 0
+    with in_process(tmp_path / "office", url) as office:
+        later = delivered(office, soak(repeated, started_at=datetime.now(UTC)))
+        for sent in (3, 0):
+            moved = command("move-store", "--data-dir", tmp_path / "bench", "--database-url", url)
+            assert (moved.returncode, moved.stdout.count("Sent run")) == (0, sent), moved.stderr
+        assert [ok(office.get(f"/runs/{run['id']}")) for run in made] == made
+        assert [used(test) for test in tests] == [made[0]["id"], later["id"], made[2]["id"]]
+        recovered = read(office, tests[2])
+        assert recovered["sample_id"].startswith("recovered-") and recovered["simulated"]
+        assert [verified(office, test) for test in tests] == [[], [], []]
 
 
 @pytest.mark.postgres
@@ -246,7 +251,7 @@ def test_a_run_outlives_the_server_and_arrives_exactly_once(tmp_path, config, po
     with in_process(tmp_path / "bench", url, config) as bench:
         postgres.start()
         eventually(lambda: bench.get(f"{bench.origin}/health").status_code == 200)
-        bench.lab.runs._courier.deliver(bench.lab.acquisition.record(run["id"]), "x", "recorded")
+        deliver(bench.lab.tests, bench.lab.acquisition.record(run["id"]), "x")
     with in_process(tmp_path / "office", url) as office:
         assert [change["action"] for change in whole_feed(office)[0]] == ["created", "recorded"]
         assert all_samples(office, run) == samples

@@ -80,9 +80,9 @@ def test_bad_input_names_its_field_and_changes_nothing(service):
         ({"projekt": "A"}, ("projekt", "extra_forbidden")),
         ({"project": "a\x00b"}, ("project", "string_pattern_mismatch")),
         ({"sample_id": None}, ("sample_id", "string_type")),
-        ({"sample_id": " "}, ("sample_id", "invalid.string_too_short")),
+        ({"sample_id": " "}, ("sample_id", "string_too_short")),
         ({"depth_m": True}, ("depth_m", "float_type")),
-        ({"tested_on": 20260331}, ("tested_on", "invalid.date_type")),
+        ({"tested_on": 20260331}, ("tested_on", "date_type")),
     ]:
         assert refused(patch(service, test, **changes), 422) == expected
     assert read(service, test) == test
@@ -175,7 +175,7 @@ def test_the_feed_misses_nothing_under_concurrent_writers(service, tmp_path, dat
                 made += [(test["id"], 1), (test["id"], 2)]
             return made
 
-    seen, cursor = [], None
+    seen, cursor = whole_feed(service, "now")
     with ThreadPoolExecutor(4) as pool:
         writers = [pool.submit(write, n) for n in range(4)]
         finished = False
@@ -184,7 +184,7 @@ def test_the_feed_misses_nothing_under_concurrent_writers(service, tmp_path, dat
             items, cursor = whole_feed(service, cursor, limit=7)
             seen += [(item["test_id"], item["revision"]) for item in items]
     assert sorted(seen) == sorted(change for writer in writers for change in writer.result())
-    assert whole_feed(service, cursor) == ([], cursor)
+    assert whole_feed(service, cursor) == whole_feed(service, "now") == ([], cursor)
     for foreign in ("3-00000000", "9999-00000000"):
         assert refused(service.get(f"/changes?cursor={foreign}"), 409)[1] == "foreign_cursor"
 

@@ -9,7 +9,7 @@ import pytest
 
 from tests.api.http.calls import create, decide, ok, patch
 from tests.databases import in_process
-from tests.support import codes, eventually
+from tests.support import codes, command, eventually
 
 KEY = bytes(range(32))
 
@@ -69,6 +69,33 @@ def test_a_refused_message_holds_back_no_other_and_actions_select(lims, tmp_path
     ok(decide(service, test, "void", reason="Wrong sample"))
     eventually(lambda: len(lims.taken) == 2)
     assert [json.loads(body)["type"] for _, body in lims.taken] == ["test.created", "test.voided"]
+
+
+def test_a_move_carries_what_was_waiting_and_repeats_nothing(lims, tmp_path, database_url):
+    def heard():
+        return sorted(json.loads(body)["data"]["sample_id"] for _, body in lims.taken)
+
+    config = config_for(lims, tmp_path, 'actions = ["created"]')
+    url = database_url or f"sqlite:///{tmp_path / 'shared.sqlite3'}"
+    lims.status_for = lambda message: 500 if "refused" in message["data"]["sample_id"] else 204
+    for bench in "AB":
+        with in_process(tmp_path / bench, None, config) as service:
+            create(service, "paraffin", sample_id=f"{bench} sent")
+            create(service, "paraffin", sample_id=f"{bench} refused")
+            eventually(lambda: "webhook_failing" in codes(ok(service.get("/bench"))))
+        with in_process(tmp_path / bench) as service:
+            ok(patch(service, create(service, "paraffin", sample_id=f"{bench} late"), project="P"))
+        assert command("move-store", "--data-dir", tmp_path / bench, "--database-url", url).stdout
+    assert heard() == ["A sent", "B sent"]
+
+    lims.status_for = lambda _: 204
+    with in_process(tmp_path / "A", url, config) as service:
+        eventually(lambda: len(lims.taken) >= 6)
+        assert command("move-store", "--data-dir", tmp_path / "B", "--database-url", url).stdout
+        create(service, "paraffin", sample_id="last")
+        eventually(lambda: "last" in heard())
+    owed = [f"{bench} {what}" for bench in "AB" for what in ("late", "refused", "sent")]
+    assert heard() == [*owed, "last"]
 
 
 @pytest.mark.postgres
