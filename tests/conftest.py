@@ -14,6 +14,9 @@ from tests.support import SHARED_DATA, browser_path
 
 pytest_plugins = ["tests.databases"]
 
+# It would lead the commands under test to someone's real records.
+os.environ.pop("TERRADAQ_DATABASE_URL", None)
+
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -69,29 +70,68 @@ def eventually(condition, timeout_s=60, interval_s=0.05):
 
 
 @contextmanager
+def _running(words, **options):
+    process = subprocess.Popen([*TERRADAQ, *map(str, words)], cwd=ROOT, **options)
+    try:
+        yield process
+    finally:
+        process.terminate()
+        try:
+            process.wait(60)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+
+
+class _Started:
+    def __init__(self, process, folder):
+        self.process, self._folder = process, folder
+
+    @property
+    def stdout(self):
+        return (self._folder / "stdout").read_text(encoding="utf-8")
+
+    @property
+    def stderr(self):
+        return (self._folder / "stderr").read_text(encoding="utf-8")
+
+    def prints(self, pattern):
+        def found():
+            assert self.process.poll() is None, self.stderr
+            return re.search(pattern, self.stdout + self.stderr)
+
+        return eventually(found, 220)
+
+
+@contextmanager
+def started(folder, *words, **environment):
+    """A command that stays up, with its output and its temporary files in `folder`."""
+    environment = {**os.environ, "LC_ALL": "C.UTF-8", "TMPDIR": str(folder), **environment}
+    with (
+        (folder / "stdout").open("wb") as stdout,
+        (folder / "stderr").open("wb") as stderr,
+        _running(words, stdout=stdout, stderr=stderr, env=environment) as process,
+    ):
+        yield _Started(process, folder)
+
+
+@contextmanager
 def serving(data_dir, *words):
     """A real `terradaq serve`. Gives a client for /api/v1, with `.process` and `.origin`."""
     port = free_port()
     origin = f"http://127.0.0.1:{port}"
-    words = [*TERRADAQ, "serve", "--data-dir", data_dir, "--port", port, *words]
-    process = subprocess.Popen(list(map(str, words)), cwd=ROOT)
-    try:
-        with httpx.Client(base_url=f"{origin}/api/v1", timeout=60, trust_env=False) as client:
+    with (
+        _running(["serve", "--data-dir", data_dir, "--port", port, *words]) as process,
+        httpx.Client(base_url=f"{origin}/api/v1", timeout=60, trust_env=False) as client,
+    ):
 
-            def answers():
-                assert process.poll() is None, "the service ended"
-                try:
-                    return client.get(f"{origin}/health")
-                except httpx.TransportError:
-                    return None
+        def answers():
+            assert process.poll() is None, "the service ended"
+            try:
+                return client.get(f"{origin}/health")
+            except httpx.TransportError:
+                return None
 
-            eventually(answers, 120)
-            client.process, client.origin = process, origin
-            yield client
-    finally:
-        process.terminate()
-        try:
-            process.wait(30)
-        except subprocess.TimeoutExpired:
-            process.kill()
-            process.wait()
+        eventually(answers, 120)
+        client.process, client.origin = process, origin
+        yield client

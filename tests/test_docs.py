@@ -3,24 +3,29 @@
 import re
 import shlex
 import shutil
+import ssl
 import subprocess
 import sys
 import tomllib
 
+import httpx
 import pytest
+import trustme
 
 from daq.settings import load_settings
 from tests.api.http.calls import create
 from tests.databases import in_process
-from tests.support import ROOT, command, serving
+from tests.support import ROOT, command, serving, started
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+WITH_TLS = "terradaq serve --config bench.toml --host"
 # Commands that take minutes, or need an administrator, with what runs each instead.
 ELSEWHERE = {
     "python run.py demo": "tests/install/test_run.py, and the demo's own test",
     "python run.py test": ".ci/run",
     "terradaq demo": "tests/api/simulated/",
     "terradaq validate": "tests/api/test_validate.py",
+    WITH_TLS: "a test of its own, below",
     "python -m pip wheel": ".ci/check_wheel.py",
     "python -m venv": ".ci/check_wheel.py",
     "env/bin/": ".ci/check_wheel.py",
@@ -46,19 +51,23 @@ def test_the_commands_work(page, tmp_path, monkeypatch):
     # The default data folder must never be the real one of whoever runs the tests.
     data = tmp_path / "data"
     monkeypatch.setattr("platformdirs.user_data_path", lambda *_, **__: data)
-    monkeypatch.delenv("TERRADAQ_DATABASE_URL", raising=False)
     shutil.copytree(ROOT / "config" / "examples", tmp_path / "config" / "examples")
-    with in_process(data) as service:
-        create(service, "paraffin")
+    if any(words[0] in ("verify", "backup", "move-store") for _, *words in commands(page)):
+        with in_process(data) as service:
+            create(service, "paraffin")
     monkeypatch.chdir(tmp_path)
     for program, *words in commands(page):
         if [program, *words[:1]] == ["terradaq", "serve"]:
             words = [tmp_path / word if word.endswith(".toml") else word for word in words[1:]]
             with serving(tmp_path / "served", *words) as service:
                 assert "<html" in service.get(service.origin).text
+        elif [program, *words[:1]] == ["terradaq", "move-store"]:
+            # PostgreSQL takes this file's place in tests/daq/store/test_moving.py.
+            (tmp_path / "bench.toml").write_text('store.database_url = "sqlite:///shared.sqlite3"')
+            assert "Added 1 revisions" in command(*words).stdout
         elif program == "curl":
             url, _, header, _, body = words
-            with serving(tmp_path / "served") as service:
+            with in_process(data) as service:
                 path, headers = url.partition("/api/v1")[2], dict([header.split(": ")])
                 assert service.post(path, headers=headers, content=body).status_code == 201
         elif program == "python":
@@ -67,6 +76,29 @@ def test_the_commands_work(page, tmp_path, monkeypatch):
             assert program == "terradaq"
             ended = command(*words)
             assert ended.returncode == 0, (words, ended.stderr)
+
+
+def test_the_tls_example_serves_and_logs_no_key(tmp_path):
+    lines = "".join(blocks(ROOT / "docs" / "network.md", "sh")).splitlines()
+    (line,) = [line for line in lines if line.startswith(WITH_TLS)]
+    words = line.replace("0.0.0.0", "127.0.0.1").split()[1:]
+    words = [tmp_path / word if word.startswith("bench.") else word for word in words]
+    authority, trust = trustme.CA(), ssl.create_default_context()
+    authority.configure_trust(trust)
+    issued = authority.issue_cert("127.0.0.1")
+    issued.cert_chain_pems[0].write_to_path(tmp_path / "bench.pem")
+    issued.private_key_pem.write_to_path(tmp_path / "bench.key")
+    config = tmp_path / "bench.toml"
+    config.write_text('store.data_dir = "records"')
+    key = command("keys", "create", "lims", "--role", "read", "--config", config).stdout.strip()
+    with (
+        started(tmp_path, *words, "--port", 0) as serve,
+        httpx.Client(verify=trust, trust_env=False, timeout=60) as client,
+    ):
+        me = serve.prints(r"https://127\.0\.0\.1:\d+/")[0] + "api/v1/me"
+        assert client.get(me, headers={"authorization": f"Bearer {key}"}).json()["name"] == "lims"
+        assert client.get(me, params={"key": key}).status_code == 401
+    assert key not in serve.stdout + serve.stderr
 
 
 @pytest.mark.parametrize("name", ["api", "network", "bench", "acceptance"])

@@ -18,7 +18,6 @@ _WIDEST = 100
 _Fields = Mapping[str, Any]
 _Rows = dict[str, list[str]]
 
-# What a kind is done for; any other kind is a density.
 _COLOURS = {
     "pass": "green",
     "fail": "red",

@@ -27,11 +27,8 @@ _PRESS_SPEED, _SOAK_SPEED, _SAMPLE_RATE_HZ = 50, 72_000, 50
 _LONGEST_STEP_S = 8.0
 
 
-def demo(as_json: bool, language: Language) -> Path:
-    """Gives the folder that holds the records and the report."""
-    end_tidily_on_signals()
-    folder = fresh_folder()
-    report = folder / "report.pdf"
+def acquired(folder: Path, language: Language, report: Path | None = None) -> Json:
+    """The stored test. Its records, and the service's config and log, go in `folder`."""
     with _steps(language) as step:
         started = step("demo.starting")
         bench = SimulatedBench(
@@ -44,7 +41,15 @@ def demo(as_json: bool, language: Language) -> Path:
         )
         with bench, _served(bench, folder, 0, language) as service:
             started(1)
-            test = _whole_test(service, step, report, language)
+            return _whole_test(service, step, report, language)
+
+
+def demo(as_json: bool, language: Language) -> Path:
+    """Gives the folder that holds the records and the report."""
+    end_tidily_on_signals()
+    folder = fresh_folder()
+    report = folder / "report.pdf"
+    test = acquired(folder, language, report)
     if as_json:
         typer.echo(json.dumps(test, indent=2, ensure_ascii=False))
     else:
@@ -88,13 +93,16 @@ def _served(bench: SimulatedBench, folder: Path, port: int, lang: Language) -> I
         yield service
 
 
-def _whole_test(service: Service, step: technician.Step, report: Path, language: Language) -> Json:
+def _whole_test(
+    service: Service, step: technician.Step, report: Path | None, language: Language
+) -> Json:
     test_id = technician.create_test(service, "DEMO-1", language)
     technician.soak(service, test_id, step)
     technician.penetrate(service, test_id, step)
-    written = step("demo.reporting")
-    report.write_bytes(service.ask("GET", f"/tests/{test_id}/report.pdf").content)
-    written(1)
+    if report:
+        written = step("demo.reporting")
+        report.write_bytes(service.ask("GET", f"/tests/{test_id}/report.pdf").content)
+        written(1)
     test: Json = service.get(f"/tests/{test_id}")
     return test
 

@@ -3,14 +3,13 @@ import shlex
 import sys
 
 import pytest
-from typer.testing import CliRunner
 
-from api.cli.app import app
 from daq.settings import load_settings
+from tests.support import command
 
 
 def init(*words):
-    return CliRunner().invoke(app, ["init", "--lang", "en", *map(str, words)])
+    return command("init", *words)
 
 
 @pytest.fixture
@@ -23,7 +22,7 @@ def config(tmp_path):
 
 
 def test_the_config_loads_as_it_is_and_with_every_example_in_use(tmp_path):
-    assert init(tmp_path).exit_code == 0
+    assert init(tmp_path).returncode == 0
     path = tmp_path / "bench.toml"
     assert load_settings(path).bench.instruments == {}
 
@@ -41,17 +40,17 @@ def test_nothing_is_overwritten(config, words):
     config.with_name("terradaq.service").write_text("mine")
     before = {path: path.read_bytes() for path in config.parent.iterdir()}
     done = init(config, *words)
-    assert done.exit_code == 2
+    assert done.returncode == 2
     assert "already exists" in done.stderr
     assert {path: path.read_bytes() for path in config.parent.iterdir()} == before
 
 
 def test_the_systemd_unit_names_this_python_config_and_records(config):
-    assert init(config, "--boot", "systemd").exit_code == 0
+    assert init(config, "--boot", "systemd").returncode == 0
     unit = config.with_name("terradaq.service").read_text(encoding="utf-8")
-    command = re.search(r"(?m)^ExecStart=(.*)", unit)[1]
-    assert "$$5 50%%" in command
-    words = shlex.split(command.replace("$$", "$").replace("%%", "%"))
+    line = re.search(r"(?m)^ExecStart=(.*)", unit)[1]
+    assert "$$5 50%%" in line
+    words = shlex.split(line.replace("$$", "$").replace("%%", "%"))
     assert words[0] == sys.executable
     assert words[4:] == [
         *("serve", "--config", str(config)),
@@ -60,7 +59,7 @@ def test_the_systemd_unit_names_this_python_config_and_records(config):
 
 
 def test_the_windows_task_is_quoted_for_powershell(config):
-    assert init(config, "--boot", "windows").exit_code == 0
+    assert init(config, "--boot", "windows").returncode == 0
     script = config.with_name("terradaq-task.ps1").read_bytes().decode()
     assert script.startswith("\ufeff")
     quoted = str(config).replace("'", "''")

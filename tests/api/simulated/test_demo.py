@@ -7,8 +7,7 @@ import httpx
 import pytest
 from pypdf import PdfReader
 
-from tests.api.simulated.commands import started
-from tests.support import eventually, example, free_port, terradaq
+from tests.support import command, eventually, example, free_port, started
 
 
 def refuses_connections(port):
@@ -68,6 +67,6 @@ def test_the_service_ends_when_the_demo_is_killed(tmp_path):
 
 def test_a_port_in_use_is_refused_before_anything_starts():
     with socket.create_server(("127.0.0.1", 0)) as taken:
-        ran = terradaq("demo", "--serve", "--port", taken.getsockname()[1])
+        ran = command("demo", "--serve", "--port", taken.getsockname()[1])
     assert ran.returncode == 2
     assert ran.stderr.startswith("--port: Cannot listen on port")

@@ -1,5 +1,5 @@
-from tests.api.simulated.commands import started
-from tests.support import eventually, serving, terradaq
+from tests.databases import in_process
+from tests.support import eventually, started, terradaq
 
 
 def test_a_service_reads_the_bench_that_simulate_describes(tmp_path):
@@ -8,7 +8,7 @@ def test_a_service_reads_the_bench_that_simulate_describes(tmp_path):
     with started(tmp_path, "simulate", *words) as simulate:
         simulate.prints(r"terradaq serve --config \S*bench\.toml")
         assert (tmp_path / "simulated-records" / "SIMULATED").exists()
-        with serving(tmp_path / "data", "--config", config) as api:
+        with in_process(tmp_path / "data", None, config) as api:
             bench = api.get("/bench").json()
             assert (len(bench["presses"]), len(bench["stations"])) == (2, 9)
             assert (bench["simulated"], bench["press_speed"]) == (True, 30)
