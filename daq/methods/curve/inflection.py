@@ -29,9 +29,10 @@ class Line(NamedTuple):
 def _shapes(offset: Array) -> Array:
     """Three ways to inflect at offset 0. The first two terms are the load and the slope there."""
     one, before, after = np.ones_like(offset), np.minimum(offset, 0), np.maximum(offset, 0)
-    smooth = one, offset, offset**3, offset**4, offset**5
-    peaked = one, offset, before**2, after**2, after**3
-    kinked = one, after, before, after**2, after**3
+    cubed, after_cubed = offset**2 * offset, after**2 * after  # NumPy's higher powers are slow
+    smooth = one, offset, cubed, cubed * offset, cubed * offset**2
+    peaked = one, offset, before**2, after**2, after_cubed
+    kinked = one, after, before, after**2, after_cubed
     return np.concatenate([np.stack(terms, axis=-1) for terms in (smooth, peaked, kinked)])
 
 

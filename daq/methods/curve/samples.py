@@ -56,14 +56,14 @@ def _ring_findings(ring: Ring, curve: Curve, clause: str) -> list[Finding]:
 
 
 def _loads(
-    rows: list[tuple[int, CurvePoint]], ring: Ring | None, clause: str
+    rows: dict[int, CurvePoint], ring: Ring | None, clause: str
 ) -> tuple[list[float], list[Finding]]:
     """A load for each row, up to the first that is above the ring's calibration."""
     loads_kn: list[float] = []
     found, below = [], []
     usable = ring is not None and ring.lack() is None and ring.accepts("divisions")
     top_kn = ring.max_load_kn if ring and usable else None
-    for row, point in rows:
+    for row, point in rows.items():
         if not point.ring_divisions:
             # The dial was zeroed (F.3.2), so no divisions is no load whatever the intercept.
             loads_kn.append(point.load_kn or 0.0)
@@ -87,11 +87,11 @@ def _loads(
 
 def gather(curve: Curve, standard: Standard) -> tuple[Samples, list[Finding]]:
     """The rows that have both a depth and a load, in kN."""
-    rows, halves = [], []
+    rows, halves = {}, []
     for row, point in enumerate(curve.points):
         has_load = point.load_kn is not None or point.ring_divisions is not None
         if has_load and point.penetration_mm is not None:
-            rows.append((row, point))
+            rows[row] = point
         elif has_load or point.penetration_mm is not None:
             halves.append(row)
     loads_kn, found = _loads(rows, curve.ring, standard.clause("calibration"))
@@ -100,7 +100,7 @@ def gather(curve: Curve, standard: Standard) -> tuple[Samples, list[Finding]]:
     if halves:
         clause, field = standard.clause("readings"), f"points.{halves[0]}"
         found.append(finding("points_incomplete", "info", clause, field, count=len(halves)))
-    points = [point for _, point in rows[: len(loads_kn)]]
+    points = list(rows.values())[: len(loads_kn)]
     # Rounding to a nanometre and a micronewton keeps denormal numbers out of the fits.
     samples = Samples(
         np.array([point.penetration_mm for point in points], dtype=float).round(6),
@@ -111,7 +111,7 @@ def gather(curve: Curve, standard: Standard) -> tuple[Samples, list[Finding]]:
 
 
 def _spikes(values: Array, least: float) -> NDArray[np.bool_]:
-    middle = np.median(sliding_window_view(np.pad(values, 2, mode="edge"), 5), axis=1)
+    middle = np.sort(sliding_window_view(np.pad(values, 2, mode="edge"), 5))[:, 2]
     spiked: NDArray[np.bool_] = np.abs(values - middle) > max(8 * scatter(values), least)
     return spiked
 

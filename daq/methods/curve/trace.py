@@ -129,26 +129,31 @@ class Trace:
     @cached_property
     def smooth_kn(self) -> Array:
         """The load at each knot, as one would draw it."""
-        return self._smoothed(self.roughness_kn)
+        half_mm = self._half_width_mm(self.roughness_kn)
+        same = half_mm == self._half_width_mm(self.noise_kn)
+        return self.detail_kn if same else self._smoothed(half_mm)
 
     @cached_property
     def detail_kn(self) -> Array:
         """The load at each knot with the soil's own dips and steps left in."""
-        return self._smoothed(self.noise_kn)
+        return self._smoothed(self._half_width_mm(self.noise_kn))
 
-    def _smoothed(self, noise_kn: float) -> Array:
-        """For a log, from a local parabola as wide as the noise needs."""
-        if not self.logged:
-            return self.load_kn
+    def _half_width_mm(self, noise_kn: float) -> float:
+        """Of the smoothing that this noise needs."""
         per_mm = np.median(self.weight[1:] / np.diff(self.depth_mm))
         needed_mm = 1.25 * (noise_kn / (_LINE_ERROR * self.working_kn)) ** 2 / per_mm
-        half_mm = float(np.clip(needed_mm, *_HALF_WIDTHS_MM))
+        return float(np.clip(needed_mm, *_HALF_WIDTHS_MM))
+
+    def _smoothed(self, half_mm: float) -> Array:
+        """For a log, from a local parabola."""
+        if not self.logged:
+            return self.load_kn
         reach = int(half_mm / BIN_MM) + 1
         near = np.arange(len(self.depth_mm))[:, None] + np.arange(-reach, reach + 1)
         inside = np.clip(near, 0, len(self.depth_mm) - 1)
         offset = (self.depth_mm[inside] - self.depth_mm[:, None]) / half_mm
         weight = self.weight[inside] * (near == inside) * np.maximum(1 - offset**2, 0)
-        powers = offset[:, :, None] ** np.arange(3)
+        powers = np.stack([np.ones_like(offset), offset, offset**2], axis=-1)
         weighted = (powers * weight[:, :, None]).transpose(0, 2, 1)
         enough = (weight > 0).sum(axis=1) >= 5
         normal = np.linalg.pinv((weighted @ powers)[enough], hermitian=True)
