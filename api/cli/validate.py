@@ -1,6 +1,5 @@
 """`terradaq validate`."""
 
-import sys
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,9 +11,6 @@ from api.cli.common import ConfigOption, LanguageOption, language_of, refusing
 if TYPE_CHECKING:
     from daq.text import Language
     from daq.validation import Case
-
-_DEMO = [sys.executable, "-m", "api", "demo", "--json"]
-_DEMO_LIMIT_S = 600
 
 
 def validate(
@@ -65,23 +61,21 @@ def _acquisition(language: "Language") -> "Case":
 
 
 def _attempt(language: "Language") -> "Case":
-    """The demo's progress and errors go straight to standard error."""
-    import json
-    import subprocess
+    """The demo's folder stays only if it breaks off, since the fault may name the log in it."""
+    import shutil
 
+    from api.simulated import bench, demo
+    from daq.errors import InputError, problems
     from daq.text import text
     from daq.validation import acquisition_case
 
+    bench.end_tidily_on_signals()
+    folder, cause = bench.fresh_folder(), None
     try:
-        done = subprocess.run(
-            [*_DEMO, "--lang", language],
-            stdout=subprocess.PIPE,
-            timeout=_DEMO_LIMIT_S,
-            check=True,
-            # From any other folder, `-m api` could find another package of that name.
-            cwd=Path(__file__).parents[2],
-        )
-        test = json.loads(done.stdout)
-    except (subprocess.SubprocessError, ValueError) as error:
-        return acquisition_case({}, text("validation.acquisition_failed", language, cause=error))
-    return acquisition_case(test)
+        return acquisition_case(demo.acquired(folder, language))
+    except Exception as error:  # Whatever broke, the record must say that it did.
+        cause = problems(error, language)[0] if isinstance(error, InputError) else repr(error)
+        return acquisition_case({}, text("validation.acquisition_failed", language, cause=cause))
+    finally:
+        if cause is None:
+            shutil.rmtree(folder, ignore_errors=True)

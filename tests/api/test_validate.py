@@ -1,21 +1,21 @@
 import json
 import re
 import shutil
-import sys
+import tempfile
 from datetime import date
 from html import unescape
+from unittest.mock import Mock
 
 import pytest
-from typer.testing import CliRunner
 
-from api.cli import validate
-from api.cli.app import app
+from api.simulated import bench, demo
 from daq import __version__
+from daq.errors import UnavailableError
 from daq.methods.kinds import KINDS, calculate
 from daq.methods.unit_weights import paraffin
 from daq.rules import load_rules
 from daq.validation import acquisition_case, example_cases
-from tests.support import ROOT, example, terradaq
+from tests.support import ROOT, command, example
 
 
 def rows_of(record):
@@ -35,25 +35,39 @@ def as_if_acquired():
 
 
 @pytest.fixture
-def run(monkeypatch, tmp_path):
-    """The command, with a short program in the place of the demo."""
-    monkeypatch.chdir(tmp_path)
-    answer = tmp_path / "demo.json"
-    answer.write_text(json.dumps(as_if_acquired()))
+def temporary(monkeypatch, tmp_path):
+    """The folder for temporary files."""
+    folder = tmp_path / "temporary"
+    folder.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    return folder
 
-    def invoke(*words, demo=f"print(open({str(answer)!r}).read())"):
-        monkeypatch.setattr(validate, "_DEMO", [sys.executable, "-c", demo])
-        return CliRunner().invoke(app, ["validate", "--lang", "en", *words])
+
+@pytest.fixture
+def validate(monkeypatch, tmp_path, temporary):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(bench, "end_tidily_on_signals", lambda: None)  # they are pytest's
+    return lambda *words: command("validate", *words)
+
+
+@pytest.fixture
+def run(monkeypatch, validate):
+    """The command, with each of `attempts` in turn in the place of the acquisition."""
+
+    def invoke(*words, attempts=None):
+        monkeypatch.setattr(demo, "acquired", Mock(side_effect=attempts or [as_if_acquired()]))
+        return validate("--lang", "en", *words)
 
     return invoke
 
 
 @pytest.mark.timeout(600)
-def test_a_real_validation_passes_and_leaves_its_record(tmp_path):
+def test_a_real_validation_passes_and_leaves_only_its_record(validate, tmp_path, temporary):
     record, config = tmp_path / "registro.html", tmp_path / "bench.toml"
     config.write_text('[lab]\nname = "Peña <b> & Cía"', encoding="utf-8")
-    done = terradaq("validate", "--out", record, "--config", config, "--lang", "es", timeout_s=590)
+    done = validate("--out", record, "--config", config, "--lang", "es")
     assert done.returncode == 0, done.stdout + done.stderr
+    assert list(temporary.iterdir()) == []
     rows, page = rows_of(record), record.read_text(encoding="utf-8")
     assert ["Laboratorio", "Peña <b> & Cía"] in rows and "<b>" not in page
     assert ["Programa", f"terradaq {__version__}"] in rows
@@ -66,7 +80,7 @@ def test_a_real_validation_passes_and_leaves_its_record(tmp_path):
 def test_a_wrong_constant_fails_and_the_dated_record_says_where(run, monkeypatch, tmp_path):
     monkeypatch.setattr(paraffin, "_PARAFFIN_G_CM3", 0.9)
     done = run()
-    assert done.exit_code == 1
+    assert done.returncode == 1
     assert "Wet density (kg/m³): expected 1895, obtained 1908" in done.stdout
     (record,) = tmp_path.glob("terradaq-validation-*.html")
     day = date.fromisoformat(record.name[20:30])
@@ -77,15 +91,24 @@ def test_a_wrong_constant_fails_and_the_dated_record_says_where(run, monkeypatch
 
 
 def test_the_labs_own_settings_are_what_is_validated(run, tmp_path):
-    assert run("--out", "shipped.html").exit_code == 0
+    assert run("--out", "shipped.html").returncode == 0
     (tmp_path / "bench.toml").write_text("[methods]\nmin_origin_shift_mm = 2")
-    assert run("--out", "own.html", "--config", "bench.toml").exit_code == 1
+    assert run("--out", "own.html", "--config", "bench.toml").returncode == 1
     assert "min_origin_shift_mm = 2" in (tmp_path / "own.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("demo", ["raise SystemExit(3)", "print('no')", "print('{}')"])
-def test_an_acquisition_that_gives_nothing_fails(run, demo, tmp_path):
-    assert run("--out", "record.html", demo=demo).exit_code == 1
+@pytest.mark.parametrize(
+    ("attempt", "told"),
+    [
+        (UnavailableError("demo.stalled", seconds=1, log="service.log"), "service.log"),
+        (OSError("no ports left"), "no ports left"),
+        ({}, "obtained —"),
+    ],
+)
+def test_an_acquisition_that_gives_nothing_fails(run, attempt, told, tmp_path, temporary):
+    done = run("--out", "record.html", attempts=[attempt])
+    assert done.returncode == 1 and told in done.stdout
+    assert any(temporary.iterdir()) == isinstance(attempt, Exception)
     assert ["CBR (%)", "26.4", "—", "± 0.3", "FAILS"] in rows_of(tmp_path / "record.html")
 
 
@@ -93,12 +116,8 @@ def test_an_acquisition_that_gives_nothing_fails(run, demo, tmp_path):
 def test_only_a_gap_earns_a_second_attempt_and_the_record_says_so(run, code, status, tmp_path):
     spoiled = as_if_acquired()
     spoiled["result"] |= {"cbr_pct": 27.0, "findings": [{"code": code, "severity": "warning"}]}
-    first, then = tmp_path / "first.json", tmp_path / "demo.json"
-    first.write_text(json.dumps(spoiled))
-    demo = f"import shutil; print(open({str(first)!r}).read()); "
-    demo += f"shutil.copy({str(then)!r}, {str(first)!r})"
-    done = run("--out", "record.html", demo=demo)
-    assert done.exit_code == status
+    done = run("--out", "record.html", attempts=[spoiled, as_if_acquired()])
+    assert done.returncode == status
     assert "CBR (%): expected 26.4, obtained 27.0" in done.stdout
     assert ("run twice" in (tmp_path / "record.html").read_text(encoding="utf-8")) == (status == 0)
 
@@ -107,7 +126,7 @@ def test_only_a_gap_earns_a_second_attempt_and_the_record_says_so(run, code, sta
 def test_a_bad_place_for_the_record_is_refused_at_once(run, name, tmp_path):
     (tmp_path / "kept.html").write_text("an earlier record")
     done = run("--out", name)
-    assert done.exit_code == 2 and "Computing" not in done.output
+    assert done.returncode == 2 and "Computing" not in done.stderr
     assert (tmp_path / "kept.html").read_text() == "an earlier record"
 
 
