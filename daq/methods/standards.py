@@ -57,7 +57,7 @@ class Rammer(Input):
     drop_tolerance_mm: float
 
 
-class Effort(Input):
+class TableEffort(Input):
     rammer: Literal["light", "heavy"]
     blows_per_layer: int
     energy_kg_cm_cm3: float
@@ -81,7 +81,7 @@ class Preparation(Input):
     layers: int
     volume_cm3: float
     rammers: dict[Literal["light", "heavy"], Rammer]
-    efforts: dict[Layer, list[Effort]]
+    efforts: dict[Layer, list[TableEffort]]
 
 
 class Standard(Input):

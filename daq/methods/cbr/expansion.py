@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from daq.findings import Finding, Severity, finding
 from daq.methods.base import rounded
-from daq.methods.cbr.result import SwellPoint
+from daq.methods.cbr.result import SwellPlotPoint
 from daq.methods.rules import Choices
 from daq.methods.standards import Standard
 from daq.methods.swell import SoakProgress, Swell, soak_progress, swell_mm
@@ -26,7 +26,7 @@ class Soaked:
     final_mm: float | None = None
     swell_mm: float | None = None
     progress: SoakProgress | None = None
-    points: list[SwellPoint] = field(default_factory=list)
+    points: list[SwellPlotPoint] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
 
 
@@ -35,11 +35,11 @@ def expansion_pct(swell_mm: float, specimen_height_mm: float) -> float:
     return 100 * swell_mm / specimen_height_mm
 
 
-def _plotted(readings: _Readings, initial_mm: float, swell: Swell) -> list[SwellPoint]:
+def _plotted(readings: _Readings, initial_mm: float, swell: Swell) -> list[SwellPlotPoint]:
     count = min(len(readings), _PLOT_POINTS)
     rows = (round(step * (len(readings) - 1) / max(count - 1, 1)) for step in range(count))
     return [
-        SwellPoint(
+        SwellPlotPoint(
             elapsed_h=rounded(readings[row][0], 3),
             swell_mm=rounded(swell_mm(initial_mm, readings[row][1], swell.direction), 2),
         )

@@ -1,11 +1,10 @@
 """What the technician needs before compacting: the water to add, and the blows. E.3 and F.1."""
 
 from daq.findings import Finding, finding
-from daq.methods import standards
 from daq.methods.base import rounded
 from daq.methods.cbr.result import Effort
 from daq.methods.cbr.sheet import CbrSheet, Specimen
-from daq.methods.standards import Preparation, Standard
+from daq.methods.standards import Preparation, Standard, TableEffort
 
 # E.1 says "approximately", and E.2 may sieve some of it off.
 _LEAST_SAMPLE_SHARE = 0.9
@@ -33,7 +32,7 @@ def sample_findings(sheet: CbrSheet, standard: Standard) -> list[Finding]:
 
 
 def _effort(
-    number: int, specimen: Specimen, row: standards.Effort, light_only: bool, standard: Standard
+    number: int, specimen: Specimen, row: TableEffort, light_only: bool, standard: Standard
 ) -> tuple[Effort, list[Finding]]:
     recipe = standard.preparation
     assert recipe is not None

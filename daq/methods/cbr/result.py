@@ -20,7 +20,7 @@ class Effort(Output):
     table_energy_kg_cm_cm3: float = Field(description="As Table 2 prints it.")
 
 
-class SwellPoint(Output):
+class SwellPlotPoint(Output):
     elapsed_h: float
     swell_mm: float
 
@@ -38,7 +38,7 @@ class SpecimenResult(Result):
     swell_mm: float | None = None
     expansion_pct: float | None = None
     soak: SoakProgress | None = None
-    swell_points: list[SwellPoint] = Field(default=[], description="Thinned for a plot.")
+    swell_points: list[SwellPlotPoint] = Field(default=[], description="Thinned for a plot.")
     curve: CurveResult | None = None
     cbr_pct: float | None = None
 
