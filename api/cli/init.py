@@ -69,7 +69,7 @@ def _create(path: Path, content: bytes) -> None:
 
 def init(
     file: Annotated[
-        Path, typer.Argument(metavar="[FILE]", help="The bench config to write.")
+        Path, typer.Argument(metavar="FILE", help="The bench config to write.")
     ] = Path("bench.toml"),
     boot: Annotated[
         Boot | None,

@@ -26,7 +26,7 @@ def serve(
     tls_key: Annotated[Path | None, typer.Option(metavar="FILE", help="Its private key.")] = None,
     lang: LanguageOption = None,
 ) -> None:
-    """Run the service: the instruments, the API and the operator's page."""
+    """Run the instruments, the API and the operator's page."""
     import logging
 
     language = language_of(lang)

@@ -141,7 +141,7 @@ def _move(local: "Database", shared: "Database") -> None:
 def move_store(
     config: ConfigOption = None, data_dir: DataDirOption = None, database_url: DatabaseOption = None
 ) -> None:
-    """Add to the shared database the records and runs that only this PC has. Safe to repeat."""
+    """Add this PC's records and runs to the shared database. Safe to repeat."""
     from dataclasses import replace
 
     from daq.errors import InputError

@@ -21,13 +21,13 @@ router = common.guarded_router("Bench")
 SpecimenNumber = Annotated[int, Path(description="Counts from 1.")]
 
 
-class Penetration(Input, json_schema_extra={"examples": [{"press": "press-1"}]}):
+class PenetrationOrder(Input, json_schema_extra={"examples": [{"press": "press-1"}]}):
     press: Name
     zero: ZeroMode = Field(default="seating", description="`now` is for a piston already seated.")
     by: By = None
 
 
-class Soak(Input, json_schema_extra={"examples": [{"station": "tank-1"}]}):
+class SoakOrder(Input, json_schema_extra={"examples": [{"station": "tank-1"}]}):
     station: Name
     by: By = None
 
@@ -40,7 +40,6 @@ class Recalibration(Input):
 
 class RunOptions(Options):
     test_id: Name | None = None
-    active: bool = False
 
 
 class SampleOptions(Options):
@@ -70,14 +69,16 @@ def _created(request: Request, run: Run) -> Response:
 
 
 @router.post("/tests/{id}/specimens/{n}/penetration-runs", status_code=201, response_model=Run)
-def start_penetration(request: Request, id: Id, n: SpecimenNumber, order: Penetration) -> Response:
+def start_penetration(
+    request: Request, id: Id, n: SpecimenNumber, order: PenetrationOrder
+) -> Response:
     """Starts recording. The operator starts the press. 409 if the press is busy."""
     by = signature(request, order.by)
     return _created(request, lab_of(request).runs.penetrate(id, n, order.press, order.zero, by))
 
 
 @router.post("/tests/{id}/specimens/{n}/soak-runs", status_code=201, response_model=Run)
-def start_soak(request: Request, id: Id, n: SpecimenNumber, order: Soak) -> Response:
+def start_soak(request: Request, id: Id, n: SpecimenNumber, order: SoakOrder) -> Response:
     """Takes h0 and records until it is stopped."""
     by = signature(request, order.by)
     return _created(request, lab_of(request).runs.soak(id, n, order.station, by))
@@ -87,9 +88,7 @@ def start_soak(request: Request, id: Id, n: SpecimenNumber, order: Soak) -> Resp
 def list_runs(request: Request, options: Annotated[RunOptions, Query()]) -> Response:
     """A test's runs, oldest first. With no `test_id`, those in progress on this bench."""
     runs = lab_of(request).runs
-    if options.test_id is None:
-        return answer(request, RunList(items=runs.active()))
-    items = [run for run in runs.of_test(options.test_id) if not (options.active and run.ended)]
+    items = runs.of_test(options.test_id) if options.test_id else runs.active()
     return answer(request, RunList(items=items))
 
 

@@ -81,6 +81,7 @@ def list_kinds() -> Kinds:
 
 @router.get("/standards")
 def list_standards(request: Request) -> Standards:
+    """For the operator's page. Fields other than `name` and `title` may change with it."""
     return Standards(items=list(lab_of(request).settings.rules.standards.values()))
 
 
@@ -112,15 +113,15 @@ def _register(request: Request, type_: register.EquipmentType, id_: str, given: 
 
 
 @router.put("/equipment/moulds/{id}", response_model=Equipment)
-def register_mould(request: Request, id: Id, mould: register.Mould) -> Response:
+def register_mould(request: Request, id: Id, mould: register.MouldMeasures) -> Response:
     return _register(request, "moulds", id, mould)
 
 
 @router.put("/equipment/spacers/{id}", response_model=Equipment)
-def register_spacer(request: Request, id: Id, spacer: register.Spacer) -> Response:
+def register_spacer(request: Request, id: Id, spacer: register.SpacerMeasures) -> Response:
     return _register(request, "spacers", id, spacer)
 
 
 @router.put("/equipment/capsules/{id}", response_model=Equipment)
-def register_capsule(request: Request, id: Id, capsule: register.Tare) -> Response:
+def register_capsule(request: Request, id: Id, capsule: register.CapsuleMeasures) -> Response:
     return _register(request, "capsules", id, capsule)

@@ -14,7 +14,7 @@ EquipmentType = Literal["moulds", "spacers", "capsules"]
 _Millimetres = Annotated[float, Field(gt=0, le=1000)]
 
 
-class Mould(Input):
+class MouldMeasures(Input):
     mass_g: Grams
     diameter_mm: _Millimetres | None = None
     height_mm: _Millimetres | None = None
@@ -22,12 +22,12 @@ class Mould(Input):
     by: Name | None = None
 
 
-class Spacer(Input):
+class SpacerMeasures(Input):
     height_mm: _Millimetres
     by: Name | None = None
 
 
-class Tare(Input):
+class CapsuleMeasures(Input):
     tare_g: Grams
     by: Name | None = None
 

@@ -28,7 +28,7 @@ def measure():
         for hours in HOURS:
             # As the home page does, it asks for every run under way, once a second.
             while api.get(soaks[-1]).json()["soak"]["progress"]["elapsed_h"] < hours:
-                api.get("/runs", params={"active": True}).raise_for_status()
+                api.get("/runs").raise_for_status()
                 time.sleep(1)
             memory_mb[f"at_{hours}_h"] = resident_mb(api.process.pid)
         pressed = [rate_and_gap(sample_times_s(api, run)) for run in presses]

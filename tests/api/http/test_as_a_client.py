@@ -14,8 +14,9 @@ from tests.api.http.calls import create, decide, ok, patch, whole_feed
 from tests.support import ROOT, eventually, example, serving
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def service(tmp_path_factory):
+    """In a process of its own, with instruments."""
     folder = tmp_path_factory.mktemp("data")
     with SimulatedBench(["ring"], 1, press_speed=120, balance=None) as bench:
         (folder / "bench.toml").write_text(bench.config_toml())
@@ -23,7 +24,8 @@ def service(tmp_path_factory):
             yield client
 
 
-def test_the_example_client_orders_a_test_and_collects_its_result(service):
+def test_the_example_client_orders_a_test_and_collects_its_result(sqlite_service):
+    service = sqlite_service
     command = [sys.executable, ROOT / "docs" / "lims_client.py", service.origin, "L-1"]
     loopback = {**os.environ, "NO_PROXY": "127.0.0.1"}
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=loopback) as client:
@@ -34,7 +36,7 @@ def test_the_example_client_orders_a_test_and_collects_its_result(service):
             printed = client.communicate(timeout=60)[0]
         finally:
             client.kill()
-    cbr_pct = re.search(r"approved: CBR (\S+) %, expansion 2.7 % \(simulated\)\n", printed)[1]
+    cbr_pct = re.search(r"approved: CBR (\S+) %, expansion 2.7 %\n", printed)[1]
     assert float(cbr_pct) == pytest.approx(26.4, abs=0.3)
 
 
