@@ -36,7 +36,7 @@ _DECIMALS = {
     ("_to_loose", "_to_compacted", "_to_laboratory"): 3,
 }
 # Fields whose text is one of our own words, and not the user's.
-_CHOICES = ("layer", "direction", "outcome", "effort")
+CHOICES = ("layer", "direction", "outcome", "effort", "status")
 
 
 def unit(field: str) -> str:
@@ -78,7 +78,7 @@ def instant(value: datetime | str) -> str:
 
 @dataclass(frozen=True)
 class Voice:
-    """The report's words in one language."""
+    """Labels and values in one language."""
 
     language: Language
 
@@ -105,14 +105,36 @@ class Voice:
         (written,) = self.values(field, [value], decimals)
         return written if value is None else f"{written}\xa0{unit(field)}".strip()
 
+    def place(self, kind: str, path: str | None) -> tuple[str, str, str]:
+        """Where a finding belongs: the sheet's list, the item's number from 1, and the field."""
+        steps = path.split(".") if path else []
+        items = number = ""
+        if len(steps) > 1 and steps[1].isdigit():
+            # M-MMP-1-09 calls its points specimens.
+            items, number = (
+                "specimens" if kind == "compaction" else steps[0],
+                str(int(steps[1]) + 1),
+            )
+            steps = steps[2:]
+        fields = [step for step in steps if not step.isdigit()]
+        field = "_".join(fields) if fields[:1] == ["mould"] else "".join(fields[-1:])
+        return items, number, field
+
+    def where(self, items: str, numbers: Sequence[str], field: str) -> str:
+        """A `place` in words, for one item or several: "Specimens 1, 2 · Final reading"."""
+        noun = (
+            self.label(items) if len(numbers) > 1 else self.word(f"one.{items}", self.label(items))
+        )
+        return " · ".join(filter(None, [f"{noun} {', '.join(numbers)}".strip(), self.label(field)]))
+
     def _value(self, field: str, value: Any) -> str:
         if value is None:
             return BLANK
         if isinstance(value, bool):
-            return self.say("yes" if value else "no")
+            return text("answer.yes" if value else "answer.no", self.language)
         if isinstance(value, list):
             return "; ".join(self.values(field, value))
         if field.endswith("_at"):
             with suppress(ValueError):
                 return instant(value)
-        return self.word(f"value.{value}", value) if field in _CHOICES else str(value)
+        return self.word(f"value.{value}", value) if field in CHOICES else str(value)

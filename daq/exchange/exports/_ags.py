@@ -76,6 +76,7 @@ def _entry(test: StoredTest, sample: Row, lab: Laboratory, language: Language) -
 def _exact_rows(entry: Entry) -> Iterator[Row]:
     test = entry.test
     values = _values.identity(test) | _values.particulars(test)
+    values["method"] = _values.method(test)
     values["findings"] = entry.deviations or None
     for path, value in _values.result_values(test).items():
         # CBRP has the readings whole.

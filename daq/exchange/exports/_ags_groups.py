@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import pi
 
 from daq.exchange.exports._ags_format import Row
-from daq.exchange.exports._values import plain
+from daq.exchange.exports._values import method, plain
 from daq.records import Json, StoredTest
 
 _GRAVITY_M_S2 = 9.80665
@@ -26,11 +26,11 @@ class Entry:
     deviations: str
     laboratory: str | None
 
-    def general(self, group: str, method: str) -> Row:
+    def general(self, group: str) -> Row:
         return {
             **self.keys,
             f"{group}_REM": self.remarks,
-            f"{group}_METH": method,
+            f"{group}_METH": method(self.test),
             f"{group}_LAB": self.laboratory,
             f"{group}_DEV": self.deviations,
             "TEST_STAT": self.status,
@@ -66,7 +66,7 @@ def _surcharge_kpa(sheet: Json, index: int) -> float | None:
 def _cbr(entry: Entry) -> _Rows:
     result = entry.test.result
     condition = {"CBRG_COND": "REMOULDED", "CBRG_NMC": result.get("bank_water_content_pct")}
-    yield "CBRG", {**entry.general("CBRG", result["standard"]), **condition}
+    yield "CBRG", {**entry.general("CBRG"), **condition}
     for index, specimen in enumerate(result["specimens"]):
         values = {
             "CBRT_MCT": specimen.get("soaked_water_content_pct"),
@@ -80,14 +80,12 @@ def _cbr(entry: Entry) -> _Rows:
 
 
 def _cbr_curve(entry: Entry) -> _Rows:
-    yield "CBRG", entry.general("CBRG", entry.test.sheet.get("standard", "M-MMP-1-11"))
+    yield "CBRG", entry.general("CBRG")
     yield from _penetration(entry, 1, entry.test.result, {})
 
 
 def _compaction(entry: Entry) -> _Rows:
     sheet, result = entry.test.sheet, entry.test.result
-    variant = result.get("variant") and f"variant {result['variant']}"
-    method = ", ".join(filter(None, ("M-MMP-1-09", sheet.get("effort"), variant)))
     values = {
         "CMPG_TESN": 1,
         "CMPG_TYPE": _RAMMERS.get(sheet.get("effort", "")),
@@ -95,14 +93,14 @@ def _compaction(entry: Entry) -> _Rows:
         "CMPG_MAXD": _mg_m3(result, "max_dry_density_kg_m3"),
         "CMPG_MCOP": result["optimum_water_content_pct"],
     }
-    yield "CMPG", {**entry.general("CMPG", method), **values}
+    yield "CMPG", {**entry.general("CMPG"), **values}
     for number, point in enumerate(result["points"], 1):
         dry = _mg_m3(point, "dry_density_kg_m3")
         values = {"CMPT_TESN": number, "CMPT_MC": point["water_content_pct"], "CMPT_DDEN": dry}
         yield "CMPT", {**entry.keys, "CMPG_TESN": 1, **values}
 
 
-def _in_the_laboratory(clause: str, test_type: str) -> Callable[[Entry], _Rows]:
+def _in_the_laboratory(test_type: str) -> Callable[[Entry], _Rows]:
     def rows(entry: Entry) -> _Rows:
         result = entry.test.result
         values = {
@@ -112,12 +110,12 @@ def _in_the_laboratory(clause: str, test_type: str) -> Callable[[Entry], _Rows]:
             "LDEN_BDEN": _mg_m3(result, "wet_density_kg_m3"),
             "LDEN_DDEN": _mg_m3(result, "dry_density_kg_m3"),
         }
-        yield "LDEN", {**entry.general("LDEN", f"M-MMP-1-08 {clause}"), **values}
+        yield "LDEN", {**entry.general("LDEN"), **values}
 
     return rows
 
 
-def _in_the_field(clause: str, test_type: str) -> Callable[[Entry], _Rows]:
+def _in_the_field(test_type: str) -> Callable[[Entry], _Rows]:
     def rows(entry: Entry) -> _Rows:
         test, day = entry.test, entry.test.tested_on
         values = {
@@ -131,7 +129,7 @@ def _in_the_field(clause: str, test_type: str) -> Callable[[Entry], _Rows]:
             "IDEN_REM": f"sample_id={test.sample_id}; {entry.remarks} {entry.deviations}",
             "IDEN_CONT": entry.laboratory,
         }
-        yield "IDEN", {**entry.general("IDEN", f"M-MMP-1-08 {clause}"), **values}
+        yield "IDEN", {**entry.general("IDEN"), **values}
 
     return rows
 
@@ -141,9 +139,9 @@ STANDARD_ROWS: dict[str, Callable[[Entry], _Rows]] = {
     "cbr": _cbr,
     "cbr-curve": _cbr_curve,
     "compaction": _compaction,
-    "paraffin": _in_the_laboratory("G", "IMMERSION"),
-    "trimmed-cylinder": _in_the_laboratory("H", "LINEAR"),
-    "water-pit": _in_the_field("I", "WATER"),
-    "sand-trunk": _in_the_field("J", "SAND"),
-    "sand-cone": _in_the_field("K", "SAND"),
+    "paraffin": _in_the_laboratory("IMMERSION"),
+    "trimmed-cylinder": _in_the_laboratory("LINEAR"),
+    "water-pit": _in_the_field("WATER"),
+    "sand-trunk": _in_the_field("SAND"),
+    "sand-cone": _in_the_field("SAND"),
 }

@@ -24,6 +24,7 @@ def _row(test: StoredTest, language: Language) -> dict[str, Value]:
     found = _values.findings(test, language)
     return {
         **_values.identity(test),
+        "method": _values.method(test),
         **_values.particulars(test),
         "finding_codes": " ".join(dict.fromkeys(item["code"] for item in found)),
         "findings": " ".join(map(_values.described, found)),

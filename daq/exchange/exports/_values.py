@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
+from daq.exchange.method import method_of
 from daq.findings import localized
 from daq.records import Header, Json, StoredTest
 from daq.text import Language
@@ -66,6 +67,10 @@ def identity(test: StoredTest) -> dict[str, Value]:
     """Which test it is and how it stands. No row of a table goes without these."""
     names = ("id", "revision", "kind", "sample_id", "status", "simulated")
     return {name: getattr(test, name) for name in names}
+
+
+def method(test: StoredTest, language: Language = "en") -> str:
+    return method_of(test.kind, test.sheet, test.result, language)
 
 
 def particulars(test: StoredTest) -> dict[str, Value]:

@@ -9,23 +9,23 @@ from typing import TYPE_CHECKING, Any
 
 from daq.exchange.exports import _values
 from daq.exchange.exports._values import Path, Value
-from daq.exchange.values import unit
+from daq.exchange.values import CHOICES, Voice, unit
 from daq.records import Laboratory, StoredTest
-from daq.text import Language, catalogue, label, text
+from daq.text import Language, label, text
 
 if TYPE_CHECKING:
     from openpyxl import Workbook
 
 _Row = dict[str, Value]
-# Fields whose text is one of our own words, and not the user's.
-_WORDS = ("status", "layer", "outcome", "effort", "direction", "severity")
+# The part of the catalogue that translates a field whose text is one of our own words.
+_WORDS = dict.fromkeys(CHOICES, "value") | {
+    "kind": "kind",
+    "quantity": "label",
+    "severity": "severity",
+}
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _FIRST_EXCEL_YEAR = 1900
-_WIDTHS = {"id": 38, "kind": 36, "message": 100, "item": 60}
-
-
-def _word(key: str, language: Language, otherwise: str) -> str:
-    return text(key, language) if key in catalogue() else otherwise
+_WIDTHS = {"id": 38, "kind": 36, "method": 32, "message": 100, "item": 60}
 
 
 def _title(path: Sequence[str], language: Language) -> str:
@@ -33,7 +33,7 @@ def _title(path: Sequence[str], language: Language) -> str:
     return " · ".join(
         str(int(step) + 1)
         if step.isdigit()
-        else _word(f"export.label.{step}", language, label(step, language))
+        else Voice(language).word(f"export.label.{step}", label(step, language))
         for step in path
     )
 
@@ -46,15 +46,13 @@ def _heading(name: str, language: Language) -> str:
 def _shown(name: str, value: Value, language: Language) -> Value:
     field = name.rpartition(".")[2]
     if isinstance(value, bool):
-        return text(f"export.{'yes' if value else 'no'}", language)
+        return text("answer.yes" if value else "answer.no", language)
     if isinstance(value, date) and value.year < _FIRST_EXCEL_YEAR:
         return value.isoformat()
     if not isinstance(value, str):
         return value
     if field in _WORDS:
-        value = _word(f"export.value.{value}", language, _word(f"value.{value}", language, value))
-    elif field in ("kind", "quantity"):
-        value = _word(f"{'kind' if field == 'kind' else 'label'}.{value}", language, value)
+        value = Voice(language).word(f"{_WORDS[field]}.{value}", value)
     return _NOT_IN_XML.sub("\ufffd", value)
 
 
@@ -79,7 +77,8 @@ def _tables(tests: Sequence[StoredTest], language: Language) -> dict[str, list[_
     measured: list[_Row] = []
     for test in tests:
         identity, rows = _values.identity(test), _result_rows(test)
-        tables["tests"].append(identity | rows.pop(("tests", ()), {}))
+        method = {"method": _values.method(test, language)}
+        tables["tests"].append(identity | method | rows.pop(("tests", ()), {}))
         tables["particulars"].append(identity | _values.particulars(test))
         for (table, _), row in rows.items():
             tables[table].append(identity | row)
@@ -102,7 +101,7 @@ def _add_worksheet(book: "Workbook", table: str, rows: list[_Row], language: Lan
     from openpyxl.styles import Alignment, Font, PatternFill
     from openpyxl.utils import get_column_letter
 
-    sheet = book.create_sheet(_word(f"export.worksheet.{table}", language, table))
+    sheet = book.create_sheet(Voice(language).word(f"export.worksheet.{table}", table))
     names = list(dict.fromkeys(name for row in rows for name in row))
     for number, name in enumerate(names, 1):
         sheet.column_dimensions[get_column_letter(number)].width = _WIDTHS.get(name, 18)

@@ -6,7 +6,19 @@ from dataclasses import replace
 from reportlab.platypus import Flowable
 
 from daq.exchange.report import _plots
-from daq.exchange.report._fields import Line, capsule, grouped, items, merged, rows, unplaced
+from daq.exchange.report._fields import (
+    PRESCRIBED,
+    Line,
+    capsule,
+    grouped,
+    items,
+    lone_specimen,
+    merged,
+    numbered,
+    prescribed_note,
+    rows,
+    unplaced,
+)
 from daq.exchange.report._layout import Floating, galleries, section, stacked
 from daq.exchange.report._tables import Row, form, listing, notice, quantities
 from daq.exchange.report._type import CAUTION
@@ -16,6 +28,8 @@ from daq.methods.cbr.sheet import CbrSheet, Specimen
 from daq.methods.curve.models import CurveResult, CurveSheet
 from daq.records import Json
 
+# 0.025 in is 0.635 mm, which Table 3 calls 0.64.
+_SAME_DEPTH_MM = 0.0051
 _CONDITIONS = [
     Line("max_dry_density_kg_m3", core=True),
     Line("compaction_degree_pct", label="specified_degree_pct", core=True),
@@ -24,14 +38,12 @@ _CONDITIONS = [
 ]
 _COMPACTION = [
     Line("mould.id", label="mould_id", core=True),
-    Line("mould.diameter_mm", "D_m", "mould_diameter_mm", core=True),
-    Line("mould.height_mm", "H_m", "mould_height_mm", core=True),
+    Line("mould.diameter_mm", "D_m", "mould_diameter_mm", core=True, decimals=1),
+    Line("mould.height_mm", "H_m", "mould_height_mm", core=True, decimals=1),
     Line("mould.mass_g", "W_m", "mould_mass_g", core=True),
     Line("spacer_id"),
-    Line("spacer_height_mm", "H_de", core=True),
+    Line("spacer_height_mm", "H_de", core=True, decimals=1),
     Line("volume_cm3", "V", "specimen_volume_cm3"),
-    Line("blows"),
-    Line("prescribed_blows"),
     Line("mould_and_compacted_g", "W_m+ei", core=True),
     Line("mould_and_soaked_g", "W_m+ef", core=True),
     *capsule("soaked_water"),
@@ -53,7 +65,8 @@ _TIMES = [
     Line("drain_started_at"),
     Line("drain_ended_at"),
 ]
-_EFFORT = ["rammer_mass_g", "rammer_drop_mm", "energy_kg_cm_cm3"]
+_BLOWS = ["blows_per_layer", "rammer_mass_g", "rammer_drop_mm"]
+_EFFORT = ["layers", *_BLOWS, "energy_kg_cm_cm3"]
 _OUTCOME = [
     Line("expansion_pct", label="test_expansion_pct", core=True, strong=True),
     Line("cbr_pct", label="design_cbr_pct", core=True, strong=True),
@@ -71,7 +84,7 @@ _CURVE_ELSEWHERE = [
     ),
 ]
 _SPECIMEN_ELSEWHERE = [
-    *("cbr_pct", "blows_per_layer", "height_mm", "wet_density_kg_m3"),
+    *("cbr_pct", "height_mm", "wet_density_kg_m3"),
     *(f"swell.{name}" for name in ("initial_mm", "final_mm", "run_id")),
     *(f"soak.{name}" for name in ("required_h", "required_still_h", "remaining_h", "complete")),
     *(f"curve.{path}" for path in _CURVE_ELSEWHERE),
@@ -83,12 +96,11 @@ def _depths(curves: Sequence[Json], table: str) -> list[float]:
 
 
 def _at(curves: Sequence[Json], table: str, depth_mm: float, field: str) -> list[float | None]:
-    return [
-        next(
-            (r.get(field) for r in c.get(table) or () if r.get("penetration_mm") == depth_mm), None
-        )
-        for c in curves
-    ]
+    def of(records: Sequence[Json]) -> float | None:
+        there = (r for r in records if abs(r["penetration_mm"] - depth_mm) < _SAME_DEPTH_MM)
+        return next((record.get(field) for record in there), None)
+
+    return [of(curve.get(table) or ()) for curve in curves]
 
 
 def _penetration_rows(voice: Voice, curves: Sequence[Json]) -> list[Row]:
@@ -106,7 +118,8 @@ def _penetration_rows(voice: Voice, curves: Sequence[Json]) -> list[Row]:
             cells = numbers(_at(curves, "at", depth_mm, field), decimals)
             name = voice.say(key, depth_mm=depth_mm)
             bearing.append(Row(name, cells, unit, f"{letter}_{depth_mm:g}"))
-    bearing += rows(voice, [Line("cbr_pct", "CBR", "specimen_cbr_pct", True, True)], curves)
+    outcome = Line("cbr_pct", "CBR", "specimen_cbr_pct", core=True, strong=True)
+    bearing += rows(voice, ["governing_mm", outcome], curves)
     return [*grouped(voice.say("penetration"), loads), *grouped(voice.say("bearing"), bearing)]
 
 
@@ -134,12 +147,9 @@ def _by_depth(voice: Voice, names: Sequence[str], curves: Sequence[Json]) -> lis
 
 
 def _curve(sheet: Json | None, result: Json | None) -> Json:
-    typed = (sheet or {}).get("points") or []
-    record = merged({**(sheet or {}), "points": []}, result)
-    return {
-        **record,
-        "typed": [point for point in typed if point.get("ring_divisions") is not None],
-    }
+    points, fields = (sheet or {}).get("points") or [], ("penetration_mm", "ring_divisions")
+    typed = [point for point in points if None not in map(point.get, fields)]
+    return merged({**(sheet or {}), "points": []}, result) | {"typed": typed}
 
 
 def _reasons(voice: Voice, names: Sequence[str], curves: Sequence[Json]) -> list[Flowable]:
@@ -157,10 +167,10 @@ def _specimens(sheet: Json, result: Json) -> list[Json]:
     specimens = items(sheet, result, "specimens")
     for index, specimen in enumerate(specimens):
         if effort := efforts.get(index + 1):
-            row = "blows" if specimen.get("blows_per_layer") else "prescribed_blows"
-            specimen |= {**effort, row: f"{effort['layers']} × {effort['blows_per_layer']}"}
-        else:
-            specimen["blows"] = specimen.get("blows_per_layer")
+            # A sheet has no field for its layers.
+            absent = [name for name in _BLOWS if specimen.get(name) is None]
+            energy = ["energy_kg_cm_cm3"] if absent else []
+            specimen |= {**effort, PRESCRIBED: ["layers", *absent, *energy]}
         specimen["curve"] = _curve(*(dig(d, f"specimens.{index}.curve") for d in (sheet, result)))
     return specimens
 
@@ -183,7 +193,7 @@ def _unsoaked(line: Line) -> Line:
 
 def cbr(voice: Voice, sheet: Json, result: Json) -> list[Flowable]:
     specimens = _specimens(sheet, result)
-    heads = [str(number) for number in range(1, len(specimens) + 1)]
+    heads = numbered(specimens)
     names = [f"{voice.label('specimen')} {head}" for head in heads]
     curves = [specimen["curve"] for specimen in specimens]
     soaked = sheet.get("soaked", True)
@@ -211,16 +221,17 @@ def cbr(voice: Voice, sheet: Json, result: Json) -> list[Flowable]:
     charts = [*_plots.penetration(voice, names, curves), *_plots.swell(voice, names, specimens)]
     corner = voice.label("specimen")
     outcome = quantities(voice.say("results"), rows(voice, _OUTCOME, [result]))
-    if len(specimens) == 1:
+    if lone_specimen(sheet) is not None:
         # Its own curves and figures are the test's: nothing is read at a design density.
         summary, charts, outcome = charts, [], []
     record = stacked([*_conditions(voice, sheet, result), *form(corner, heads, main), *outcome], 6)
     reasons = stacked(_reasons(voice, names, curves), 4, leading=True)
+    note = prescribed_note(voice, specimens)
     return [
         Floating(summary, 240, section(voice.say("sheet"), *record)),
         *section(voice.say("curves"), *galleries(charts, 205), *reasons),
         *_by_depth(voice, names, curves),
-        *section(voice.say("further"), *stacked(form(corner, heads, further))),
+        *section(voice.say("further"), *stacked([*form(corner, heads, further), *note], 3)),
     ]
 
 

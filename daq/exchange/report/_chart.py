@@ -13,11 +13,10 @@ from reportlab.platypus import Flowable
 from daq.exchange.report._type import BOLD, HAIRLINE, INK, MUTED, REGULAR, printable, shortened
 
 Point = tuple[float, float]
-Marker = Literal["circle", "square", "triangle", "diamond", "ring"]
+Marker = Literal["circle", "square", "triangle", "diamond", "wedge", "ring"]
 
 _TYPE_SIZE = 7.6
 _LEGEND_LINE = 10.5
-_MOST_POINTS = 1200
 
 
 @dataclass(frozen=True)
@@ -52,18 +51,6 @@ class Chart:
     x_reach: Sequence[float] = ()
     y_reach: Sequence[float] = ()
     callouts: Sequence[Callout] = ()
-
-
-def thinned(points: Sequence[Point]) -> Sequence[Point]:
-    """Few enough to draw. Each stretch keeps its extremes, so a spike or a drop still shows."""
-    if len(points) <= _MOST_POINTS:
-        return points
-    stretch = math.ceil(4 * len(points) / _MOST_POINTS)
-    kept = {0, len(points) - 1}
-    for start in range(0, len(points), stretch):
-        for values in zip(*points[start : start + stretch], strict=True):
-            kept |= {start + values.index(min(values)), start + values.index(max(values))}
-    return [points[index] for index in sorted(kept)]
 
 
 class _Axis:
@@ -105,6 +92,7 @@ def _mark(canvas: Canvas, series: Series, x: float, y: float) -> None:
     shapes: dict[Marker, list[Point]] = {
         "square": [(-2.2, -2.2), (2.2, -2.2), (2.2, 2.2), (-2.2, 2.2)],
         "triangle": [(-3, -2.2), (3, -2.2), (0, 3.2)],
+        "wedge": [(-3.4, 2.6), (3.4, 2.6), (0, -3.6)],
         "diamond": [(-3.6, 0), (0, -3.6), (3.6, 0), (0, 3.6)],
     }
     _trace(canvas, [(x + dx, y + dy) for dx, dy in shapes[series.marker]], filled=True)

@@ -9,6 +9,7 @@ from reportlab.platypus import Flowable, Spacer
 
 from daq import __version__
 from daq.acquisition.views import Run
+from daq.exchange.method import method_of
 from daq.exchange.report import _cbr, _densities, _identity, _summary
 from daq.exchange.report import _type as look
 from daq.exchange.report._frame import Stationery, bind
@@ -47,9 +48,7 @@ def _body(voice: Voice, subject: Subject) -> list[Flowable]:
 def _story(voice: Voice, subject: Subject, lab: Laboratory, page: Stationery) -> list[Flowable]:
     kind, result, standing = subject.kind, subject.result, subject.standing
     picture = logo(lab.logo) if lab.logo else None
-    method = voice.say("method", method=result.get("standard") or KINDS[kind].manual)
-    if subject.sheet.get("soaked") is False:
-        method += f"  ·  {voice.say('unsoaked')}"
+    method = voice.say("method", method=method_of(kind, subject.sheet, result, voice.language))
     with look.noting_absences() as absent:
         story = [
             _identity.letterhead(voice, lab, picture, standing, instant(page.issued_at)),

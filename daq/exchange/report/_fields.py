@@ -6,10 +6,16 @@ from itertools import zip_longest
 from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel
+from reportlab.platypus import Flowable
 
 from daq.exchange.report._tables import Row
+from daq.exchange.report._type import SMALL, words
 from daq.exchange.values import Voice, dig, unit
 from daq.records import Json
+
+# A record's key for its fields whose values are the manual's, because the sheet gave none.
+PRESCRIBED = "prescribed"
+_PRESCRIBED_SIGN = "*"
 
 
 @dataclass(frozen=True)
@@ -21,6 +27,7 @@ class Line:
     label: str | None = None
     core: bool = False
     strong: bool = False
+    decimals: int = 0
 
 
 def _model_in(annotation: Any) -> type[BaseModel] | None:
@@ -66,26 +73,48 @@ def items(sheet: Json, result: Json, name: str) -> list[Json]:
     return [merged(*pair) for pair in zip_longest(sheet.get(name) or [], result.get(name) or [])]
 
 
+def _is_blank(part: object) -> bool:
+    if isinstance(part, dict):
+        part = list(part.values())
+    return all(map(_is_blank, part)) if isinstance(part, list) else part is None
+
+
+def lone_specimen(sheet: Json) -> int | None:
+    """Its index, if only one of a sheet's specimens has been begun."""
+    begun = [n for n, specimen in enumerate(sheet.get("specimens", ())) if not _is_blank(specimen)]
+    return begun[0] if len(begun) == 1 else None
+
+
 def rows(voice: Voice, lines: Sequence[Line | str], records: Sequence[Json]) -> list[Row]:
     found = []
     for line in (Line(line) if isinstance(line, str) else line for line in lines):
         values = [dig(record, line.path) for record in records]
         if line.core or any(value not in (None, []) for value in values):
             field = line.path.rpartition(".")[2]
-            cells = voice.values(field, [None if value == [] else value for value in values])
+            cells = voice.values(field, [None if v == [] else v for v in values], line.decimals)
+            for n, record in enumerate(records):
+                if values[n] is not None and line.path in record.get(PRESCRIBED, ()):
+                    cells[n] = f"{_PRESCRIBED_SIGN}\xa0{cells[n]}"
             name = voice.label(line.label or field)
             found.append(Row(name, cells, unit(field), line.symbol, line.strong))
     return found
+
+
+def prescribed_note(voice: Voice, records: Sequence[Json]) -> list[Flowable]:
+    shown = any(record.get(name) for record in records for name in record.get(PRESCRIBED, ()))
+    return [words(f"{_PRESCRIBED_SIGN} {voice.say('prescribed')}", SMALL)] if shown else []
 
 
 def grouped(title: str, members: Sequence[Row]) -> list[Row]:
     return [Row(title), *members] if members else []
 
 
-def capsule(path: str, core: bool = False) -> list[Line]:
-    return [
-        Line(f"{path}.{name}", core=core) for name in ("capsule_id", "tare_g", "wet_g", "dry_g")
-    ]
+def capsule(path: str) -> list[Line]:
+    return [Line(f"{path}.{name}") for name in ("capsule_id", "tare_g", "wet_g", "dry_g")]
+
+
+def numbered(records: Sequence[Json]) -> list[str]:
+    return [str(number) for number in range(1, len(records) + 1)]
 
 
 def unplaced(lines: Sequence[Line | str], *models: type[BaseModel] | None) -> list[Line]:

@@ -101,7 +101,8 @@ def signatures(voice: Voice, header: Header | None, standing: Standing | None) -
     if approval:
         signers.append((approval.by, voice.say("authorised", at=instant(approval.at))))
     else:
-        signers.append((None, voice.say("not_authorised")))
+        void = standing is not None and standing.status == "void"
+        signers.append((None, voice.say("not_authorised" if void else "to_be_authorised")))
     cells: list[object] = []
     for name, role in signers:
         cells += [

@@ -5,7 +5,7 @@ from typing import Any
 
 from reportlab.lib.colors import Color, HexColor
 
-from daq.exchange.report._chart import Callout, Chart, Marker, Point, Series, thinned
+from daq.exchange.report._chart import Callout, Chart, Marker, Point, Series
 from daq.exchange.report._type import ACCENT, BAD, INK, MUTED
 from daq.exchange.values import Voice, dig
 from daq.records import Json
@@ -20,7 +20,7 @@ _MOST_MARKS = 40
 
 def _xy(points: Sequence[Json] | None, x: str, y: str) -> Sequence[Point]:
     pairs = ((point.get(x), point.get(y)) for point in points or ())
-    return thinned([(a, b) for a, b in pairs if a is not None and b is not None])
+    return [(a, b) for a, b in pairs if a is not None and b is not None]
 
 
 def _look(index: int) -> tuple[Color, Marker]:
@@ -48,7 +48,7 @@ def _origins(voice: Voice, curve: Json) -> list[Series]:
     by_hand = curve.get("origin_by_hand")
     if by_hand and computed_mm is not None:
         name = voice.say("origin_computed", origin=voice.quantity("origin_mm", computed_mm))
-        series.append(Series(MUTED, marks=[(computed_mm, 0)], marker="diamond", name=name))
+        series.append(Series(MUTED, marks=[(computed_mm, 0)], marker="wedge", name=name))
     if origin_mm is not None and (origin_mm or by_hand):
         key = "origin_by_hand" if by_hand else "origin"
         name = voice.say(key, origin=voice.quantity("origin_mm", origin_mm))

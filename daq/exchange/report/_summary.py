@@ -5,6 +5,7 @@ import re
 from reportlab.platypus import Flowable, Paragraph, Spacer
 
 from daq.exchange.report import _type as look
+from daq.exchange.report._fields import lone_specimen
 from daq.exchange.report._frame import WIDTH
 from daq.exchange.report._layout import section
 from daq.exchange.report._tables import listing, notice, table
@@ -13,6 +14,7 @@ from daq.exchange.values import BLANK, Voice, numbers, unit
 from daq.findings import localized
 from daq.methods.kinds import KINDS
 from daq.records import Json
+from daq.text import text
 
 _BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=%|(mm|cm³|kg|g|kN|N|h|min|s)\b)")
 _OUTCOMES = {"pass": look.GOOD, "fail": look.BAD, "undecided": look.CAUTION}
@@ -26,9 +28,9 @@ def _shown(kind: str, sheet: Json, result: Json) -> Json:
         shown.pop("compaction_degree_pct", None)
     if sheet.get("soaked") is False:
         del shown["expansion_pct"]
-    if kind == "cbr" and len(result.get("specimens", ())) == 1:
+    if kind == "cbr" and (index := lone_specimen(sheet)) is not None:
         del shown["target_dry_density_kg_m3"]
-        shown["dry_density_kg_m3"] = result["specimens"][0].get("dry_density_kg_m3")
+        shown["dry_density_kg_m3"] = result["specimens"][index].get("dry_density_kg_m3")
     return shown
 
 
@@ -41,6 +43,8 @@ def _figures(voice: Voice, fields: Json, result: Json) -> Flowable:
         name, degree_pct = voice.label(field), result.get("compaction_degree_pct")
         if field == "cbr_pct" and degree_pct and result.get("design_line"):
             name = voice.say("cbr_at_degree", degree_pct=degree_pct)
+        if field == "water_content_pct" and "cbr_pct" in fields:
+            name = voice.label("compaction_water_content_pct")
         names.append(words(name, look.CAPTION))
         figures.append(
             Paragraph(
@@ -114,19 +118,6 @@ def results(voice: Voice, kind: str, sheet: Json, result: Json) -> list[Flowable
     return section(voice.say("results"), *parts)
 
 
-def _place(voice: Voice, kind: str, path: str | None) -> tuple[str, str, str]:
-    """Where a finding belongs: such as "Specimen", its number, and the field."""
-    steps = path.split(".") if path else []
-    noun = number = ""
-    if len(steps) > 1 and steps[1].isdigit():
-        name = "specimen" if steps[0] == "specimens" or kind == "compaction" else steps[0]
-        noun, number = voice.word(f"report.one.{name}", voice.label(name)), str(int(steps[1]) + 1)
-        steps = steps[2:]
-    fields = [step for step in steps if not step.isdigit()]
-    field = "_".join(fields) if fields[:1] == ["mould"] else "".join(fields[-1:])
-    return noun, number, voice.label(field) if field else ""
-
-
 def findings(voice: Voice, kind: str, result: Json) -> list[Flowable]:
     """Gravest first. One message about several specimens is said once."""
     listed = localized({"findings": result.get("findings", [])}, voice.language)["findings"]
@@ -134,23 +125,18 @@ def findings(voice: Voice, kind: str, result: Json) -> list[Flowable]:
     for finding in sorted(listed, key=lambda item: list(_SEVERITIES).index(item["severity"])):
         # The verdict says so itself.
         if finding["code"] != "limits_unverified":
-            noun, number, field = _place(voice, kind, finding.get("field"))
-            key = (
-                finding["severity"],
-                noun,
-                field,
-                finding["message"],
-                finding.get("clause") or "",
-            )
+            of, number, field = voice.place(kind, finding.get("field"))
+            key = (finding["severity"], of, field, finding["message"], finding.get("clause") or "")
             items.setdefault(key, {})[number] = None
     if not items:
         return section(voice.say("findings"), table([[words(voice.say("no_findings"))]], [WIDTH]))
     lines: list[list[str | Flowable]] = []
-    for (severity, noun, field, message, clause), numbered in items.items():
+    for (severity, of, field, message, clause), numbered in items.items():
         level = words(
-            voice.say(f"severity.{severity}"), coloured(look.STRONG, _SEVERITIES[severity])
+            text(f"severity.{severity}", voice.language),
+            coloured(look.STRONG, _SEVERITIES[severity]),
         )
-        where = " · ".join(filter(None, [f"{noun} {', '.join(numbered)}".strip(), field]))
+        where = voice.where(of, list(numbered), field)
         lead = f'<font name="{look.BOLD}">{markup(where)}:</font> ' if where else ""
         said = Paragraph(lead + markup(_BEFORE_A_UNIT.sub("\xa0", message)), look.BODY)
         lines.append([level, said, words(clause, look.QUIET)])

@@ -10,12 +10,13 @@ from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import Flowable, Table
 
 from daq.exchange.report import _type as look
-from daq.exchange.report._frame import WIDTH
+from daq.exchange.report._frame import HEIGHT, WIDTH
 from daq.exchange.report._type import symbol, words
 
 Command = tuple[Any, ...]
 
 _MOST_COLUMNS = 6
+_VALUES_WIDTH = 264.0
 _GAP = 14.0
 _ALL = ((0, 0), (-1, -1))
 _TOP_ROW = ((0, 0), (-1, 0))
@@ -64,7 +65,7 @@ def _kept_with_next(line: int, following: Sequence[Row]) -> list[Command]:
 def _form(corner: str, heads: Sequence[str], rows: Sequence[Row], part: slice) -> Table:
     count = len(heads[part])
     wordy = any(len(cell) > 14 for row in rows for cell in row.cells[part])
-    value_width = min(150.0 if wordy else 76.0, (300 if wordy else 264) / count)
+    value_width = min(150.0 if wordy else 76.0, (300 if wordy else _VALUES_WIDTH) / count)
     symbol_width = 40.0 if any(row.symbol for row in rows) else 9.0
     widths = [WIDTH - symbol_width - 52 - count * value_width, symbol_width, 52]
     titles = [words(head, look.STRONG_VALUE) for head in heads[part]]
@@ -86,7 +87,13 @@ def form(corner: str, heads: Sequence[str], rows: Sequence[Row]) -> list[Flowabl
     """As the manuals' sheets are: a row for each quantity, a column for each specimen."""
     if not rows or not heads:
         return []
-    tables = -(-len(heads) // _MOST_COLUMNS)
+    # A figure or a short word is never broken to fit its column.
+    short = (
+        word for row in rows for cell in row.cells for word in cell.split(" ") if len(word) < 14
+    )
+    widest = max((stringWidth(word, look.BOLD, look.VALUE.fontSize) for word in short), default=0)
+    columns = min(_MOST_COLUMNS, int(_VALUES_WIDTH / (widest + 8))) or 1
+    tables = -(-len(heads) // columns)
     size = -(-len(heads) // tables)
     parts = [slice(start, start + size) for start in range(0, len(heads), size)]
     return [_form(corner, heads, rows, part) for part in parts]
@@ -112,12 +119,7 @@ def listing(
     return table(cells, [width * share / total for _, share in columns], head=True)
 
 
-def facts(
-    pairs: Sequence[tuple[str, str]],
-    label_width: float,
-    across: int = 2,
-    style: ParagraphStyle = look.BODY,
-) -> list[Flowable]:
+def facts(pairs: Sequence[tuple[str, str]], label_width: float, across: int = 2) -> list[Flowable]:
     """Labels beside their values, read down each column."""
     if not pairs:
         return []
@@ -125,7 +127,7 @@ def facts(
     cells: list[list[Any]] = [[] for _ in range(depth)]
     for place in range(depth * across):
         name, value = pairs[place] if place < len(pairs) else ("", "")
-        cells[place % depth] += [words(name, look.QUIET), words(value, style), ""]
+        cells[place % depth] += [words(name, look.QUIET), words(value), ""]
     widths = [label_width, (WIDTH + _GAP) / across - label_width - _GAP, _GAP] * across
     rules = [("LINEBELOW", (3 * n, 0), (3 * n + 1, -1), 0.4, look.HAIRLINE) for n in range(across)]
     return [table([row[:-1] for row in cells], widths[:-1], *rules)]
@@ -133,12 +135,15 @@ def facts(
 
 def notice(title: str, body: str, colour: Color) -> Table:
     lead = words(title, look.coloured(look.STRONG, colour))
-    return table(
+    box = table(
         [[lead, words(body)]],
         [104, WIDTH - 104],
         ("LINEBEFORE", (0, 0), (0, -1), 2, colour, 0),
         ("LEFTPADDING", (0, 0), (0, -1), 8),
     )
+    # Only a long one may break across pages.
+    box.splitInRow = int(box.wrap(WIDTH, HEIGHT)[1] > HEIGHT / 4)
+    return box
 
 
 def quantities(title: str, rows: Sequence[Row]) -> list[Flowable]:

@@ -72,7 +72,7 @@ def _relation(voice: Voice, calibration: Json) -> str:
 
 def _calibrations(voice: Voice, sheet: Json, runs: Sequence[Run]) -> list[Flowable]:
     users: dict[tuple[str, ...], set[int]] = {}
-    for number, used in _calibrations_used(sheet, runs):
+    for number, used in sorted(_calibrations_used(sheet, runs), key=lambda pair: pair[0]):
         if isinstance(used, str):
             cells = [used, BLANK, BLANK, voice.say("no_calibration")]
         else:

@@ -71,10 +71,10 @@ def test_a_mixed_selection_with_partial_tests_and_awkward_text_passes_the_checke
     assert data.isascii()
 
 
-# One kind for each set of groups that a file can have.
-@pytest.mark.parametrize("kind", ["cbr", "compaction", "paraffin", "sand-cone", "loose-density"])
-def test_a_test_alone_with_no_header_passes_the_checker(kind, tmp_path):
-    assert complaints(exported("ags", stored(kind)), tmp_path) == {}
+# With every group, and with the fewest: each must define the types and units that it uses.
+@pytest.mark.parametrize("kinds", [KINDS, ["loose-density"]])
+def test_tests_with_no_header_pass_the_checker(kinds, tmp_path):
+    assert complaints(exported("ags", *map(stored, kinds)), tmp_path) == {}
 
 
 def test_the_checker_can_fail(tmp_path):
@@ -134,6 +134,8 @@ def test_densities_are_in_mg_m3_and_the_field_one_is_wet():
     assert (field["IDEN_IDEN"], field["IDEN_MC"], field["IDEN_TYPE"]) == ("2.04", "13.1", "SAND")
     assert (laboratory["LDEN_BDEN"], laboratory["LDEN_DDEN"]) == ("1.90", "1.56")
     assert len(groups["SAMP"]) == 1
+    assert general["CMPG_METH"] == "M-MMP-1-09, standard, variant D"
+    assert (field["IDEN_METH"], laboratory["LDEN_METH"]) == ("M-MMP-1-08 K", "M-MMP-1-08 G")
 
 
 def test_the_stored_result_is_there_with_every_digit():

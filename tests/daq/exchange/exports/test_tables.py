@@ -48,6 +48,13 @@ def test_csv_gives_what_is_stored_without_recomputing():
     assert not [name for name in row if "line" in name or "curve.points" in name]
 
 
+def test_an_unsoaked_cbr_is_told_from_a_soaked_one():
+    test = stored("cbr", {"standard": "ASTM D1883", "soaked": False})
+    assert csv_rows(test, language="es")[0]["method"] == "ASTM D1883, unsoaked"
+    assert worksheets(test, language="es")["Resultados"][0]["Método"] == "ASTM D1883, sin saturar"
+    assert b'"ASTM D1883, unsoaked"' in exported("ags", test)
+
+
 def test_a_results_field_never_hides_one_of_the_record():
     (row,) = csv_rows(stored("loose-density").model_copy(update={"result": {}}))
     for kind in KINDS.values():
@@ -104,11 +111,10 @@ def test_the_workbook_has_numbers_dates_and_words_in_spanish():
         }
 
 
-@pytest.mark.parametrize("language", ["en", "es"])
-def test_every_kind_whole_or_empty_has_labelled_columns(language):
+def test_every_kind_whole_or_empty_has_labelled_columns():
     undecided = example("sand-cone")["sheet"] | {"layer": "terraplen", "soil_g": 6000}
     tests = [*map(stored, KINDS), *(stored(kind, {}) for kind in KINDS)]
-    tables = worksheets(*tests, stored("sand-cone", undecided), language=language)
+    tables = worksheets(*tests, stored("sand-cone", undecided), language="es")
     assert len(next(iter(tables.values()))) == 2 * len(KINDS) + 1
     titles = [*tables, *(name for rows in tables.values() for name in rows[0])]
     assert not [

@@ -2,6 +2,7 @@
 
 import io
 import re
+from functools import cache
 
 import pytest
 from pypdf import PdfReader
@@ -32,10 +33,15 @@ def figures(document):
     return {document} if isinstance(document, int | float) else set()
 
 
+@cache
+def example_in_spanish(kind):
+    return wording(report(stored(kind), "es"))
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_prints_its_sheet_and_its_result(kind):
     worked = example(kind)
-    words = wording(report(stored(kind), "es"))
+    words = example_in_spanish(kind)
     printed = {float(number) for number in re.findall(r"\d+(?:\.\d+)?", words)}
     headline = {value for value in worked["result"].values() if isinstance(value, int | float)}
     assert figures(worked["sheet"]) | headline <= printed
@@ -44,19 +50,45 @@ def test_every_kind_prints_its_sheet_and_its_result(kind):
     assert "[U+" not in words
 
 
-@pytest.mark.parametrize(("language", "effort"), [("en", "Standard"), ("es", "Estándar")])
-def test_a_word_among_the_figures_is_not_broken(language, effort):
-    assert f" {effort} " in wording(report(stored("compaction"), language))
+@pytest.mark.parametrize(
+    ("kind", "expected"),
+    [
+        ("compaction", "Método: M-MMP-1-09, estándar, variante D"),
+        ("sand-cone", "Método: M-MMP-1-08 K"),
+        ("sand-cone", "Volumen de la cala 2225 cm³"),
+        ("trimmed-cylinder", "Volumen del espécimen 91.0 cm³"),
+    ],
+)
+def test_the_method_and_the_volume_say_which_they_are(kind, expected):
+    assert expected in example_in_spanish(kind)
+
+
+def test_a_word_among_the_figures_is_not_broken():
+    assert " Estándar " in example_in_spanish("compaction")
+    sheet = {"specimens": [{"swell": {"direction": "falling"}}] * 6}
+    words = wording(report(stored("cbr", sheet), "es"))
+    assert words.count("Disminuye") == 6
+    assert "Especímenes 1, 2, 3, 4, 5, 6 · " in words
+
+
+def test_what_the_manual_prescribes_does_not_pass_for_a_record():
+    assert "Capas * 3" in example_in_spanish("compaction")
+    recorded = {"blows_per_layer": 56, "rammer_mass_g": 4540, "rammer_drop_mm": 457}
+    words = wording(report(stored("cbr", {"layer": "subrasante", "specimens": [recorded, {}]})))
+    assert "Blows per layer 56 * 56" in words
+    assert "g 4540 * 2500" in words
+    assert re.search(r"kg·cm/cm³ 16\.4\d \* 6\.0\d \* Not recorded", words)
 
 
 def test_figure_7():
-    words = wording(report(stored("cbr"), "es"))
+    words = example_in_spanish("cbr")
     assert "Molde + espécimen saturado Wm+ef g 9077 8721 8577" in words
     assert "Masa volumétrica seca γd kg/m³ 1908 1785 1668" in words
     assert "Lectura final hf mm 1.27 2.84 1.20" in words
     assert "Carga a 5.08 mm kN 5.01 4.50 4.85" in words
     assert "Expansión del material 2.7 % CBR de diseño 26.4 %" in words
     assert "Tangente" in words
+    assert re.search("Penetración que rige mm 5.08 .* CBR del espécimen", words)
 
 
 def test_figure_3():
@@ -76,6 +108,7 @@ def test_the_verdict_names_its_limits_and_that_they_are_unverified():
     assert "CBR 26.4 % ≥ 20 % Passes Expansion 2.7 % ≤ 2 % Fails" in words
     assert "N-CMT-1-03" in words
     assert "unverified" in words
+    test = stored("sand-cone", {"layer": "terraplen"})
     test.result["verdict"]["verified"] = True
     assert "unverified" not in wording(report(test))
 
@@ -146,6 +179,7 @@ def test_runs_calibrations_and_sources_can_be_traced():
     sheet["specimens"][2]["curve"] = {
         "ring": {"id": "dial-ring", "kgf_per_division": 3.41},
         "points": [
+            {"penetration_mm": 1.905, "ring_divisions": 80},
             {"penetration_mm": 2.54, "ring_divisions": 97, "elapsed_s": 123},
             {"penetration_mm": 5.08, "ring_divisions": 145},
         ],
@@ -166,7 +200,7 @@ def test_runs_calibrations_and_sources_can_be_traced():
         "2 load-cell — — None on record",
         "3 dial-ring — — kgf per division: 3.41",
         "Specimen 3, time (min:s) — — — 2:03",
-        "Specimen 3, ring's divisions — — — 97 — 145",
+        "Specimen 3, ring's divisions — — 80 97 — 145",
         "Maximum dry density proctor-9 3 1818 kg/m³",
     ):
         assert expected in words
@@ -193,8 +227,9 @@ def test_fields_that_the_manuals_form_lacks_are_printed_too():
 def test_one_unsoaked_specimen_claims_no_soak_and_no_design_density():
     specimen = example("cbr")["sheet"]["specimens"][2]
     del specimen["swell"], specimen["mould_and_soaked_g"]
-    sheet = {"standard": "ASTM D1883", "soaked": False, "specimens": [specimen]}
+    sheet = {"standard": "ASTM D1883", "soaked": False, "specimens": [{}, specimen, {}]}
     sheets = pages(report(stored("cbr", sheet)))
-    assert "Method: ASTM D1883 · Unsoaked" in sheets[0]
+    assert "Method: ASTM D1883, unsoaked" in sheets[0]
+    assert "Compacted dry density" not in sheets[0]
     assert "Loads for the CBR" in sheets[0]
     assert not re.search("Design CBR|Expansion|Soaked water", " ".join(sheets))
