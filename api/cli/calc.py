@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from api.cli.common import ConfigOption, LanguageOption, language_of, refusing
+from api.cli.common import ConfigOption, LanguageOption, language_of, refusing, settings_from
 
 if TYPE_CHECKING:
     from daq.exchange.sheets import SheetFile
@@ -76,8 +76,8 @@ def calc(
     from daq.exchange.sheets import NamedTableError, read_sheet
     from daq.exchange.tables import TableOptions
     from daq.findings import localized
-    from daq.methods.kinds import KINDS, calculate
-    from daq.settings import load_settings
+    from daq.lab.results import unchecked_result
+    from daq.methods.kinds import KINDS
     from daq.text import text
 
     language = language_of(lang)
@@ -86,8 +86,7 @@ def calc(
             raise InputError("no_such_kind", name=kind, known=", ".join(KINDS))
         flags = {name: context.params[name] for name in TableOptions.model_fields}
         options = TableOptions.model_validate({k: str(v) for k, v in flags.items() if v})
-    with refusing(config, language):
-        settings = load_settings(config)
+    settings = settings_from(config, language=language)
     with refusing(file, language):
         if (size := file.stat().st_size) > _SLOW_BYTES:
             typer.echo(text("calc_reading", language, name=file, size_mib=size / 2**20), err=True)
@@ -96,7 +95,7 @@ def calc(
         except NamedTableError as error:
             with refusing(error.path, language):
                 raise
-        result = calculate(kind, read.sheet, settings.rules).model_dump(mode="json")
+        result = unchecked_result(kind, read.sheet, settings.rules)
         report = _report(kind, read, result, settings.lab, language) if pdf else b""
     # What was read goes to stderr, so that a table's output is that of the same sheet.
     for note in read.findings:

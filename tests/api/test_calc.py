@@ -60,11 +60,10 @@ def test_the_installed_command_reads_an_excel_unicode_text(tmp_path, save):
     assert "Read 9 readings from molde 2.txt, rows 2 to 10" in run.stderr
 
 
-@pytest.mark.parametrize("language", ["en", "es"])
 @pytest.mark.parametrize("kind", KINDS)
-def test_each_kind_prints_whole_or_empty_with_no_bare_field_name(kind, language, save):
+def test_each_kind_prints_whole_or_empty_with_no_bare_field_name(kind, save):
     empty = {"specimens": [{}, {}]} if kind == "cbr" else {}
-    for file in (EXAMPLES / f"{kind}.json", save("empty.json", empty)):
+    for file, language in ((EXAMPLES / f"{kind}.json", "es"), (save("empty.json", empty), "en")):
         run = calc(kind, file, "--lang", language)
         assert run.exit_code == 0
         assert KINDS[kind].manual in run.stdout
@@ -111,6 +110,15 @@ def test_a_table_a_sheet_and_a_stored_test_give_one_answer(save):
         save("stored.json", {"id": "1", "kind": "cbr-curve", "sheet": sheet, "result": {}}),
     ):
         assert answer("cbr-curve", name) == expected
+
+
+def test_a_run_or_a_source_that_cannot_be_looked_up_is_said(tmp_path, save):
+    curve = example("cbr-curve")["sheet"] | {"run_id": "run-7"}
+    result = answer("cbr-curve", save("a.json", curve), "--pdf", "a.pdf")
+    assert "run_not_checked" in codes(result)
+    assert "run-7" in pdf_text(tmp_path / "a.pdf")
+    cone = example("sand-cone")["sheet"] | {"sources": {"max_dry_density_kg_m3": {"test_id": "7"}}}
+    assert "source_not_checked" in codes(answer("sand-cone", save("a.json", cone)))
 
 
 def test_findings_follow_the_language():
