@@ -68,9 +68,9 @@ def _create(path: Path, content: bytes) -> None:
 
 
 def init(
-    file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="The bench config to write.")
-    ] = Path("bench.toml"),
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The bench config to write.")] = Path(
+        "bench.toml"
+    ),
     boot: Annotated[
         Boot | None,
         typer.Option(help="Also write, beside it, the file that starts the service at boot."),

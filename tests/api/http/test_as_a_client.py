@@ -40,6 +40,12 @@ def test_the_example_client_orders_a_test_and_collects_its_result(sqlite_service
     assert float(cbr_pct) == pytest.approx(26.4, abs=0.3)
 
 
+def test_no_schema_is_named_after_a_module(sqlite_service):
+    """Two classes of one name would be, and a generated client would keep it."""
+    document = ok(sqlite_service.get(f"{sqlite_service.origin}/openapi.json"))
+    assert [name for name in document["components"]["schemas"] if "__" in name] == []
+
+
 @pytest.mark.thorough
 def test_schemathesis_finds_no_500_and_no_answer_outside_its_schema(service, tmp_path):
     for kind in KINDS:
