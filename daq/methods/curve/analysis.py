@@ -121,7 +121,7 @@ def analyse(curve: Curve, standard: Standard, choices: Choices, check_test: bool
         found.append(finding("implausible_depth", "error", clause, "points", depth_mm=deepest_mm))
         push = push.part(slice(0))
     result = _read(curve, push, went_back, standard, choices)
-    result.points = plot.measured(samples)
+    result.points = plot.measured(kept)
     governing, about_governing = ratio.governing(result.at, standard, check_test)
     if governing is not None:
         result.cbr_pct, result.governing_mm = governing.cbr_pct, governing.penetration_mm

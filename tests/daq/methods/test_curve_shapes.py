@@ -197,3 +197,10 @@ def test_a_rings_counts_on_a_weak_soil_are_no_staircase(count_kn, bin_mm):
     rows = log(lambda x: plain(x) / 10, noise_kn=0, count_kn=count_kn, bin_mm=bin_mm)
     result = curve(rows)
     assert (result.cbr_pct, doubts(result)) == (pytest.approx(2.9, abs=0.11), [])
+
+
+def test_the_plot_shows_the_short_drop_that_discards_a_specimen():
+    result = curve(log(lambda x: plain(x) * np.where(abs(x - 4.005) < 0.03, 0.7, 1), 3000))
+    assert "irregular_curve" in doubts(result)
+    near_kn = [point.load_kn for point in result.points if 3.5 < point.penetration_mm < 4.5]
+    assert min(near_kn) == pytest.approx(0.7 * plain(4), abs=0.05)
