@@ -17,6 +17,16 @@ EDITABLE: tuple[Status, ...] = ("draft", "amended")
 Json = dict[str, Any]
 
 
+def dig(document: Any, path: str) -> Any:
+    """The value at a dotted path, or None."""
+    for key in filter(None, path.split(".")):
+        if isinstance(document, list) and key.isdigit() and int(key) < len(document):
+            document = document[int(key)]
+        else:
+            document = document.get(key) if isinstance(document, dict) else None
+    return document
+
+
 def _not_blank(words: str) -> str:
     if not words.strip():
         raise InputError("invalid.string_too_short")

@@ -162,23 +162,17 @@ def _verdict(voice: Voice, verdict: _Fields) -> Iterator[RenderableType]:
     yield table
 
 
-def _place(field: str | None, language: Language) -> str:
-    """The specimen, point or part that a finding is about, counted from 1."""
-    key, number, *_ = f"{field}..".split(".")
-    if key in ("specimens", "points", "parts") and number.isdecimal():
-        return text(f"print.{key}", language, number=int(number) + 1) + ": "
-    return ""
-
-
-def _findings(findings: Sequence[_Fields], language: Language) -> Table:
+def _findings(voice: Voice, kind: str, findings: Sequence[_Fields]) -> Table:
     table = Table.grid(padding=(0, 2))
     table.add_column(no_wrap=True)
     table.add_column(overflow="fold")
     for item in sorted(findings, key=lambda item: _SEVERITIES.index(item["severity"])):
-        message = _text(_place(item.get("field"), language) + item["message"])
+        items, number, field = voice.place(kind, item.get("field"))
+        where = voice.where(items, [number], field)
+        message = _text(f"{where}: {item['message']}" if where else item["message"])
         if item["clause"]:
             message.append(_text(f" ({item['clause']})", "dim"))
-        severity = text(f"print.{item['severity']}", language)
+        severity = text(f"severity.{item['severity']}", voice.language)
         table.add_row(_text(severity, f"bold {_COLOURS[item['severity']]}"), message)
     return table
 
@@ -201,7 +195,7 @@ def print_result(kind: str, result: dict[str, Any], language: Language) -> None:
     if result.get("verdict"):
         blocks += _verdict(voice, result["verdict"])
     if result["findings"]:
-        blocks.append(Padding(_findings(result["findings"], language), (0, 1), expand=False))
+        blocks.append(Padding(_findings(voice, kind, result["findings"]), (0, 1), expand=False))
     console = Console(highlight=False)
     console.width = min(console.width, _WIDEST)
     console.print(Panel(Group(*summary), expand=False, border_style="dim"))

@@ -1,6 +1,6 @@
 """Values as the report and the terminal write them: padded with zeros, never rounded again."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -41,16 +41,6 @@ CHOICES = ("layer", "direction", "outcome", "effort", "status")
 
 def unit(field: str) -> str:
     return next((sign for name, sign in _UNITS.items() if field.endswith(f"_{name}")), "")
-
-
-def dig(document: Any, path: str) -> Any:
-    """What stands at a dotted path, or None."""
-    for step in path.split("."):
-        if isinstance(document, list) and step.isdigit():
-            document = document[int(step)] if int(step) < len(document) else None
-        else:
-            document = document.get(step) if isinstance(document, Mapping) else None
-    return document
 
 
 def numbers(values: Sequence[float | None], decimals: int = 0) -> list[str]:

@@ -6,10 +6,10 @@ from daq.acquisition import RunRecord, replay
 from daq.acquisition.views import Run
 from daq.errors import ConflictError, NestedError, problems
 from daq.findings import finding
-from daq.lab.editing import at, with_value
+from daq.lab.editing import with_value
 from daq.lab.places import OF_THE_TEST, place_of
 from daq.lab.tests import Tests, following, require_editable
-from daq.records import Action, Json
+from daq.records import Action, Json, dig
 from daq.store import revisions, runs
 
 
@@ -45,7 +45,7 @@ def _enter(
 ) -> None:
     require_editable(test)
     place = place_of(test["kind"], run.type, run.specimen)
-    old = at(test["sheet"], place) or {}
+    old = dig(test["sheet"], place) or {}
     if run.recomputed_from and old.get("run_id") != run.recomputed_from:
         raise ConflictError("run_not_the_one_used", "id")
     kept = old if run.recomputed_from else OF_THE_TEST

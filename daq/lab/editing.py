@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from daq.errors import InputError
+from daq.records import dig
 
 
 def merged(target: Any, patch: Any, path: str = "") -> Any:
@@ -54,16 +55,6 @@ def differences(old: Any, new: Any, path: str = "") -> Iterator[tuple[str, Any, 
         yield from differences(one, other, f"{path}.{key}" if path else str(key))
 
 
-def at(document: Any, path: str) -> Any:
-    """The value at a dotted path, or None."""
-    for key in filter(None, path.split(".")):
-        if isinstance(document, list) and key.isdigit() and int(key) < len(document):
-            document = document[int(key)]
-        else:
-            document = document.get(key) if isinstance(document, dict) else None
-    return document
-
-
 def with_value(document: Any, path: str, value: Any) -> Any:
     """A copy with `value` at a dotted path. A list that is too short grows empty items."""
     if not path:
@@ -74,4 +65,4 @@ def with_value(document: Any, path: str, value: Any) -> Any:
         items += [{} for _ in range(int(key) + 1 - len(items))]
         items[int(key)] = with_value(items[int(key)], rest, value)
         return items
-    return (document or {}) | {key: with_value(at(document, key), rest, value)}
+    return (document or {}) | {key: with_value(dig(document, key), rest, value)}

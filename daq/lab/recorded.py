@@ -8,10 +8,9 @@ from sqlalchemy import Connection
 
 from daq.errors import InputError
 from daq.findings import Finding, finding
-from daq.lab.editing import at
 from daq.lab.places import OF_THE_TEST, PART_OF_RUN, named_parts, parts, place_of
 from daq.lab.results import run_not_checked
-from daq.records import Json
+from daq.records import Json, dig
 from daq.store import marks, runs
 
 _NOT_NAMED, _SET_ASIDE = UNNAMED = ("run_not_named", "run_set_aside")
@@ -57,7 +56,7 @@ def fill(connection: Connection, kind: str, sheet: Json, before: Json) -> None:
     for path, part in named_parts(kind, sheet):
         if not (recorded := _recorded(connection, path, part["run_id"])):
             continue
-        (run, data), old = recorded, at(before, path) or {}
+        (run, data), old = recorded, dig(before, path) or {}
         if run["id"] != old.get("run_id"):
             # What was typed about a curve, such as its origin, survives a new calibration.
             recomputed = "run_id" in old and run["recomputed_from"] == old["run_id"]
@@ -73,10 +72,10 @@ def _earlier_runs(connection: Connection, test: Json, path: str) -> Iterator[str
     for run in runs.of_test(connection, test["id"]):
         if place_of(test["kind"], run.view["type"], run.view["specimen"]) == path:
             yield run.view["id"]
-    for item in at(test, "result.findings") or []:
+    for item in dig(test, "result.findings") or []:
         if item["code"] in UNNAMED and (item["field"] or "") == path:
             yield item["values"]["id"]
-    if run_id := (at(test["sheet"], path) or {}).get("run_id"):
+    if run_id := (dig(test["sheet"], path) or {}).get("run_id"):
         yield run_id
 
 
@@ -146,7 +145,7 @@ def inherited(
                 found.append(Finding.model_validate(item | {"field": path or None}))
             elif all(other.code != _SAID_ONCE for other in found):
                 found.append(Finding.model_validate(item))
-        if _is_edited(at(sheet, path) | {"run_id": run_id}, data):
+        if _is_edited(dig(sheet, path) | {"run_id": run_id}, data):
             found.append(finding("run_data_edited", "warning", None, path or None, id=run_id))
         own = run["test_id"] == test_id and place_of(kind, run["type"], run["specimen"]) == path
         if test_id and not own:

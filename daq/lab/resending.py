@@ -6,10 +6,9 @@ from pathlib import Path
 from daq.acquisition import delivered_records, replay
 from daq.acquisition.views import Run
 from daq.lab.delivery import deliver
-from daq.lab.editing import at
 from daq.lab.places import place_of
 from daq.lab.tests import Tests
-from daq.records import Header
+from daq.records import Header, dig
 from daq.store import revisions, runs
 
 _REASON = "Sent again from the bench's log"
@@ -19,7 +18,7 @@ def _is_superseded(tests: Tests, run: Run) -> bool:
     """Whether its specimen has been run again, which another bench may have told already."""
     with tests.database.reading() as connection:
         test = revisions.read(connection, run.test_id).test
-        part = at(test["sheet"], place_of(test["kind"], run.type, run.specimen)) or {}
+        part = dig(test["sheet"], place_of(test["kind"], run.type, run.specimen)) or {}
         used = runs.read(connection, part.get("run_id", ""))
     return used is not None and Run.model_validate(used.view).started_at > run.started_at
 

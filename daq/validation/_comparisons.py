@@ -12,10 +12,9 @@ from pydantic import ValidationError
 
 from config import FOLDER
 from daq.errors import InputError
-from daq.exchange.values import dig
 from daq.methods.kinds import KINDS, calculate
 from daq.methods.rules import Rules
-from daq.records import Json
+from daq.records import Json, dig
 
 Origin = Literal["manual", "made_up", "simulated"]
 _EXAMPLES = FOLDER / "examples"

@@ -22,11 +22,11 @@ from daq.exchange.report._fields import (
 from daq.exchange.report._layout import Floating, galleries, section, stacked
 from daq.exchange.report._tables import Row, form, listing, notice, quantities
 from daq.exchange.report._type import CAUTION
-from daq.exchange.values import BLANK, Voice, dig, minutes_and_seconds, numbers
+from daq.exchange.values import BLANK, Voice, minutes_and_seconds, numbers
 from daq.methods.cbr.result import CbrResult, SpecimenResult
 from daq.methods.cbr.sheet import CbrSheet, Specimen
 from daq.methods.curve.models import CurveResult, CurveSheet
-from daq.records import Json
+from daq.records import Json, dig
 
 # 0.025 in is 0.635 mm, which Table 3 calls 0.64.
 _SAME_DEPTH_MM = 0.0051

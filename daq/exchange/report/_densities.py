@@ -21,7 +21,7 @@ from daq.exchange.report._fields import (
 )
 from daq.exchange.report._layout import Floating, section, stacked
 from daq.exchange.report._tables import form, quantities
-from daq.exchange.values import Voice, dig
+from daq.exchange.values import Voice
 from daq.methods.compaction.models import (
     CompactionPoint,
     CompactionPointResult,
@@ -29,7 +29,7 @@ from daq.methods.compaction.models import (
     CompactionSheet,
 )
 from daq.methods.kinds import Kind
-from daq.records import Json
+from daq.records import Json, dig
 
 _PROCEDURE = [
     Line("effort", core=True),

@@ -10,8 +10,8 @@ from reportlab.platypus import Flowable
 
 from daq.exchange.report._tables import Row
 from daq.exchange.report._type import SMALL, words
-from daq.exchange.values import Voice, dig, unit
-from daq.records import Json
+from daq.exchange.values import Voice, unit
+from daq.records import Json, dig
 
 # A record's key for its fields whose values are the manual's, because the sheet gave none.
 PRESCRIBED = "prescribed"

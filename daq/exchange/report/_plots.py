@@ -7,8 +7,8 @@ from reportlab.lib.colors import Color, HexColor
 
 from daq.exchange.report._chart import Callout, Chart, Marker, Point, Series
 from daq.exchange.report._type import ACCENT, BAD, INK, MUTED
-from daq.exchange.values import Voice, dig
-from daq.records import Json
+from daq.exchange.values import Voice
+from daq.records import Json, dig
 
 _COLOURS = (ACCENT, HexColor("#c2610c"), HexColor("#14806f"), HexColor("#7a4fa3"))
 _MARKERS: tuple[Marker, ...] = ("circle", "square", "triangle")

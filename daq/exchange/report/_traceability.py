@@ -9,9 +9,9 @@ from daq.exchange.report import _type as look
 from daq.exchange.report._layout import section
 from daq.exchange.report._tables import listing
 from daq.exchange.report._type import words
-from daq.exchange.values import BLANK, Voice, dig, instant
+from daq.exchange.values import BLANK, Voice, instant
 from daq.methods.calibration import Ring
-from daq.records import Json
+from daq.records import Json, dig
 
 _LONGEST_COLUMN = 24
 

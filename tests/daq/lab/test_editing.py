@@ -2,7 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from daq.lab.editing import at, differences, merged, with_value
+from daq.lab.editing import differences, merged, with_value
+from daq.records import dig
 
 documents = st.recursive(
     st.integers(0, 3),
@@ -33,7 +34,7 @@ def test_each_difference_is_true_and_none_is_missed(old, new):
     found = list(differences(old, new))
     assert bool(found) == (old != new)
     for field, before, after in found:
-        assert (at(old, field), at(new, field)) == (before, after)
+        assert (dig(old, field), dig(new, field)) == (before, after)
 
 
 def test_setting_a_value_leaves_the_original():
