@@ -93,7 +93,7 @@ def is_total(cells: Sequence[Cell]) -> bool:
 
 def names_a_result(cell: Cell) -> bool:
     """Such as "Humedad óptima" or "Total swell"."""
-    if not isinstance(cell, str) or not cell or is_numeric(cell):
+    if not isinstance(cell, str) or cell[:1].isdigit() or is_numeric(cell):
         return False
     words = plain(cell[:200]).lower()
     return bool(_RESULT.search(words) or _CORRECTED_LOAD.match(words))
