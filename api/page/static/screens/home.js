@@ -1,5 +1,6 @@
 // Home: what waits for the technician, what is soaking, the instruments, and past tests.
 
+import { OpenTests } from "../bench/open-tests.js";
 import { stageOf } from "../bench/stage.js";
 import { bench, isFresh, serviceIsLost } from "../bench/watch.js";
 import { access, get, later } from "../core/api.js";
@@ -9,15 +10,14 @@ import { icon } from "../core/icons.js";
 import { BLANK, exact, fixed, hoursAndMinutes, minutesAndSeconds } from "../core/numbers.js";
 import { address } from "../core/routes.js";
 import { may } from "../core/service.js";
-import { label, language, t, weekdayAndTime } from "../core/text.js";
+import { label, t, weekdayAndTime } from "../core/text.js";
 import { button, card, chip, note, progressBar, simulatedMark } from "../core/widgets.js";
 import { unsavedDrafts } from "../editing/draft.js";
 import { toneOf } from "../plots/plots.js";
 import { newTest, testSearch } from "./search.js";
 
-const TESTS_EVERY_MS = 20_000;
-// A run's data enters its sheet a moment after it ends.
-const SETTLING_MS = 4000;
+// At the most, and only while tests are changing.
+const SEARCH_EVERY_MS = 20_000;
 const INSTRUMENT_STALE_MS = 4000;
 // The stages that wait for someone, the most pressing first, and the step of each.
 const WAITING = {
@@ -120,40 +120,25 @@ function specimensAtBench(tests) {
 
 export function homeScreen() {
   const search = testSearch();
-  let [tests, instruments, askedAt] = [null, null, 0];
-  let [loadedAt, runsSeen, runsChangedAt] = [0, null, 0];
+  const open = new OpenTests();
+  let [instruments, askedAt] = [null, 0];
+  let [searchedAt, searchIsOld] = [0, false];
   async function loadTests() {
-    const runs = language + bench.runs.map(({ id }) => id).join();
-    if (runsSeen !== null && runs !== runsSeen) runsChangedAt = Date.now();
-    runsSeen = runs;
-    if (
-      access.refused ||
-      (isFresh(loadedAt, TESTS_EVERY_MS) && !isFresh(runsChangedAt, SETTLING_MS))
-    )
-      return;
-    await Promise.all(
-      unsavedDrafts()
-        .filter((draft) => !draft.trouble)
-        .map((draft) => draft.save()),
-    );
-    const [{ items }] = await Promise.all([
-      get("tests", { kind: "cbr", status: "draft", limit: 100 }),
-      search.refresh(),
-    ]);
-    const others = new Set(
-      bench.runs.map((run) => run.test_id).filter((id) => !items.some((test) => test.id === id)),
-    );
-    tests = [
-      ...items,
-      ...(await Promise.all([...others].map((id) => get(`tests/${id}`)))),
-    ].reverse();
-    loadedAt = Date.now();
+    if (access.refused) return;
+    // What was typed just before coming here belongs in the first lists.
+    const pending = open.all ? [] : unsavedDrafts().filter((draft) => !draft.trouble);
+    await Promise.all(pending.map((draft) => draft.save()));
+    if (await open.catchUp()) searchIsOld = true;
+    if (!searchIsOld || isFresh(searchedAt, SEARCH_EVERY_MS)) return;
+    await search.refresh();
+    [searchedAt, searchIsOld] = [Date.now(), false];
   }
   async function loadInstruments() {
     const asked = Date.now();
     if (!access.refused) [instruments, askedAt] = [(await get("instruments")).items, asked];
   }
   function view() {
+    const tests = open.all;
     const { waiting, soaking } = specimensAtBench(tests ?? []);
     const list = (title, items, row, empty) =>
       card(

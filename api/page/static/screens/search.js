@@ -1,7 +1,7 @@
 // The search of past tests, and the start of a new one.
 
-import { download, get, later, post } from "../core/api.js";
-import { ask, refusal } from "../core/dialogs.js";
+import { download, get, post } from "../core/api.js";
+import { ask, attempt, refusal } from "../core/dialogs.js";
 import { h, redraw } from "../core/dom.js";
 import { icon } from "../core/icons.js";
 import { BLANK } from "../core/numbers.js";
@@ -93,10 +93,8 @@ export function testSearch() {
   let extended = false;
   async function load(cursor) {
     const mine = ++latestSearch;
-    const page = await get("tests", { ...filters, q: filters.q.trim(), limit: PAGE, cursor }).catch(
-      later,
-    );
-    if (!page || mine !== latestSearch) return;
+    const page = await get("tests", { ...filters, q: filters.q.trim(), limit: PAGE, cursor });
+    if (mine !== latestSearch) return;
     found = { ...page, items: [...(cursor ? found.items : []), ...page.items] };
     extended = Boolean(cursor);
     redraw();
@@ -105,7 +103,7 @@ export function testSearch() {
     (name) =>
     ({ target }) => {
       filters[name] = target.value;
-      return load();
+      return attempt(load);
     };
   const menu = (name, values, words) =>
     h(
@@ -139,7 +137,7 @@ export function testSearch() {
       found?.items.length > 0 &&
         h("div.scroller", table(heads, found.items.map(testRow), { class: "tests" })),
       found?.items.length === 0 && h("p.quiet", t(filtered ? "nothing_found" : "no_tests")),
-      found?.next_cursor && button(t("show_more"), () => load(found.next_cursor)),
+      found?.next_cursor && button(t("show_more"), () => attempt(() => load(found.next_cursor))),
     );
   }
   // A list that was made longer stays as it is, so that its reader keeps the place.
