@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from playwright.sync_api import expect, sync_playwright
 
 from simulators import SimulatedBench
-from tests.support import browser_path, serving
+from tests.support import browser_path, eventually, serving
 
 PATIENCE_MS = 60_000
 BENCH_PC = {"width": 1366, "height": 768}
@@ -57,27 +57,46 @@ def stored(client, test_id):
     return client.get(f"/tests/{test_id}").raise_for_status().json()
 
 
-class Visit:
-    """One browser window. It notes every console error and every request to another host."""
+def patch(client, test_id, **change):
+    """As another writer."""
+    body = {"revision": stored(client, test_id)["revision"], "by": "LIMS", **change}
+    client.patch(f"/tests/{test_id}", json=body).raise_for_status()
 
-    def __init__(self, browser, origin, locale="es-MX", viewport=BENCH_PC, **options):
-        self.origin, self.complaints = origin, []
+
+def start_run(client, test_id, press="press-1", zero="seating"):
+    path = f"/tests/{test_id}/specimens/1/penetration-runs"
+    return client.post(path, json={"press": press, "zero": zero}).raise_for_status().json()["id"]
+
+
+class Visit:
+    """One browser window. The page's policy makes any request to another host a console error."""
+
+    def __init__(self, browser, locale="es-MX", viewport=BENCH_PC, **options):
+        self.origin, self._complaints, self._expected = None, [], []
         self.context = browser.new_context(locale=locale, viewport=viewport, **options)
         self.context.set_default_timeout(PATIENCE_MS)
         self.context.add_init_script(_LISTEN)
-        self.context.on("request", self._requested)
         self.page = self.context.new_page()
         self.page.on("console", self._logged)
-        self.page.on("pageerror", lambda error: self.complaints.append(error.stack or str(error)))
-        self._expected = []
+        self.page.on("pageerror", lambda error: self._complaints.append(error.stack or str(error)))
 
-    def _requested(self, request):
-        if not request.url.removeprefix("blob:").startswith(f"{self.origin}/"):
-            self.complaints.append(f"asked for {request.url}")
+    @contextmanager
+    def at(self, service):
+        """Afterwards the window has forgotten the page. Any console error is a failure."""
+        self.origin, self._complaints, self._expected = service.origin, [], []
+        try:
+            yield self
+            assert not self._complaints, self._complaints
+        finally:
+            self.page.goto(f"{self.origin}/page/icon.svg")
+            self.page.unroute_all(behavior="ignoreErrors")
+            self.page.evaluate("localStorage.clear(), sessionStorage.clear()")
 
     def _logged(self, message):
+        if message.location["url"].endswith("/favicon.ico"):
+            return  # of the picture that the window rests on between tests
         if message.type == "error" and not any(words in message.text for words in self._expected):
-            self.complaints.append(f"{message.text} at {message.location['url']}")
+            self._complaints.append(f"{message.text} at {message.location['url']}")
 
     def expect_refusals(self, *causes):
         """The browser itself logs every request that fails: a status, or `net::ERR`."""
@@ -115,6 +134,20 @@ class Visit:
         self.page.evaluate("new Promise(requestAnimationFrame)")
         expect(self.page.locator(".save-state.saved")).to_be_visible()
 
+    def holding_saves(self):
+        """Keeps each save on its way. Gives a function that waits for the next one."""
+        held = []
+
+        def hold(route):
+            return held.append(route) if route.request.method == "PUT" else route.continue_()
+
+        def next_save():
+            eventually(lambda: self.page.wait_for_timeout(20) or held)
+            return held.pop(0)
+
+        self.page.route("**/tests/*", hold)
+        return next_save
+
     def result(self, name):
         return self.page.locator(f'[data-result="{name}"] dd')
 
@@ -133,14 +166,15 @@ class Visit:
         return self.page.evaluate("window.heardHz.splice(0)")
 
     def serious_accessibility_findings(self):
-        from axe_playwright_python.sync_playwright import Axe
+        from axe_playwright_python.base import AXE_SCRIPT
 
-        found = Axe().run(self.page).response["violations"]
-        return [
-            (item["id"], [node["html"][:200] for node in item["nodes"][:3]])
-            for item in found
-            if item["impact"] in ("serious", "critical")
-        ]
+        if not self.page.evaluate("'axe' in window"):
+            self.page.evaluate(AXE_SCRIPT)
+        return self.page.evaluate(
+            """async () => (await axe.run({resultTypes: ["violations"]})).violations
+              .filter(({impact}) => ["serious", "critical"].includes(impact))
+              .map(({id, nodes}) => [id, nodes.slice(0, 3).map(({html}) => html.slice(0, 200))])"""
+        )
 
     def overflow(self):
         """How many pixels of the page lie beyond the window, across and down."""

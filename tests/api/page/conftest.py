@@ -1,3 +1,5 @@
+from contextlib import ExitStack
+
 import pytest
 
 from tests.api.page.browsing import Visit, chromium, simulated_service
@@ -14,25 +16,31 @@ def browser():
 def service(tmp_path_factory):
     # The press waits for a recorder that a busy machine has held up, so its curve has no holes.
     bench = {"soak_speed": 80_000, "sample_rate_hz": 50, "longest_step_s": 3}
-    with simulated_service(tmp_path_factory.mktemp("page"), **bench) as client:
+    folder = tmp_path_factory.mktemp("page")
+    with simulated_service(folder, loads=("modbus", "ring"), **bench) as client:
         yield client
 
 
-@pytest.fixture
-def visiting(browser):
-    """Opens windows, and fails the test for any console error or request to another host."""
-    visits = []
-
-    def visit(client, **options):
-        visits.append(Visit(browser, client.origin, **options))
-        return visits[-1]
-
-    yield visit
-    for one in visits:
-        one.context.close()
-    assert [complaint for one in visits for complaint in one.complaints] == []
+@pytest.fixture(scope="package")
+def window(browser):
+    """Tests take turns in it, each with the page loaded anew: a window costs more than a test."""
+    return Visit(browser)
 
 
 @pytest.fixture
-def visit(visiting, service):
-    return visiting(service)
+def visit(window, service):
+    with window.at(service):
+        yield window
+
+
+@pytest.fixture
+def own_window(browser, service):
+    """Opens one for a test that changes its clock, its language or its size."""
+    with ExitStack() as opened:
+
+        def visit(**options):
+            window = Visit(browser, **options)
+            opened.callback(window.context.close)
+            return opened.enter_context(window.at(service))
+
+        yield visit

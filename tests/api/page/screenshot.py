@@ -17,8 +17,8 @@ def main():
         tempfile.TemporaryDirectory() as folder,
         simulated_service(Path(folder), press_speed=8) as service,
         chromium() as browser,
+        Visit(browser, locale="en-GB").at(service) as visit,
     ):
-        visit = Visit(browser, service.origin, locale="en-GB")
         page = visit.open("tests", new_test(service, sample_id="PCA-7 M-5"), "penetration")
         visit.press("Penetrate")
         visit.confirm()

@@ -12,6 +12,7 @@ from fastapi import FastAPI
 
 from api.page import router
 from daq.methods.kinds import KINDS
+from daq.records import Header
 from daq.text import catalogue
 from tests.support import ROOT
 
@@ -92,6 +93,11 @@ def test_both_languages_have_the_same_plain_placeholders():
         )
         assert english == spanish, key
         assert all(not spec and not conversion for _, spec, conversion in english), key
+
+
+def test_every_field_of_the_header_is_known_since_a_save_erases_any_that_is_not_sent():
+    table = SCRIPTS[STATIC / "editing" / "schema.js"]
+    assert set(re.findall(r"^  (\w+): ", table, re.MULTILINE)) == set(Header.model_fields)
 
 
 def test_every_kind_has_a_form():

@@ -77,6 +77,15 @@ def test_a_finding_stands_beside_its_field(visit, service):
     row = page.locator("tr", has=visit.field("sheet.specimens.1.mould.diameter_mm"))
     expect(row.locator("+ tr")).to_contain_text("M-MMP-1-11 D.3")
 
+    visit.open("tests", new_test(service, "compaction"), "sheet")
+    visit.type("sheet.mould.mass_g", "mucho")
+    remark = page.locator('[id="about-sheet.mould.mass_g"]')
+    expect(remark).to_contain_text("Masa del molde")
+    fields = (visit.field(f"sheet.mould.{name}") for name in ("mass_g", "volume_cm3"))
+    said, own, following = (part.bounding_box() for part in (remark, *fields))
+    assert said["width"] > 3 * own["width"]
+    assert said["y"] > own["y"] == following["y"]
+
 
 def test_a_result_with_an_error_says_so_beside_its_figures_and_at_home(visit, service):
     sheet = example("sand-cone")["sheet"] | {"max_dry_density_kg_m3": 1512}
@@ -86,10 +95,13 @@ def test_a_result_with_an_error_says_so_beside_its_figures_and_at_home(visit, se
     expect(page.locator(".tests tr", has_text="Cala 4")).to_contain_text("No confiable")
 
 
-def test_another_standard_brings_its_own_depths(visit, service):
+def test_another_standard_brings_its_own_depths_and_its_check_test(visit, service):
     standards = {item["name"]: item for item in service.get("/standards").json()["items"]}
-    page = visit.open("tests", new_test(service), "header")
+    test_id = new_test(service)
+    page = visit.open("tests", test_id, "header")
+    expect(visit.field("sheet.check_test")).to_have_count(0)
     visit.field("sheet.standard").select_option("ASTM D1883")
+    visit.field("sheet.check_test").check()
     visit.field("sheet.soaked").uncheck()
     expect(page.locator(".steps li")).to_have_count(6)
     visit.step("preparation")
@@ -97,14 +109,15 @@ def test_another_standard_brings_its_own_depths(visit, service):
     visit.press("Agregar espécimen")
     visit.saved()
     expect(page.locator(".grid .numeral")).to_have_count(2)
+    assert stored(service, test_id)["sheet"]["check_test"] is True
     visit.step("penetration")
     expect(page.locator('.grid input[data-column="0"]')).to_have_count(
         len(standards["ASTM D1883"]["depths_mm"])
     )
 
 
-def test_the_steps_fit_a_tablet_in_english_and_are_accessible(visiting, service):
-    visit = visiting(service, locale="en-US", viewport=TABLET, has_touch=True)
+def test_the_steps_fit_a_tablet_in_english_and_are_accessible(own_window, service):
+    visit = own_window(locale="en-US", viewport=TABLET, has_touch=True)
     page = visit.open("tests", new_test(service, "cbr", example("cbr")["sheet"]), "header")
     for step in ("header", "preparation", "masses", "soak", "drain", "penetration", "result"):
         visit.step(step)

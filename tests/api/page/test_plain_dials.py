@@ -13,15 +13,21 @@ pytestmark = pytest.mark.browser
 CALL_HZ = 1047
 
 
-def test_each_reading_is_called_at_its_time_even_after_a_reload(visit, service):
+def test_each_reading_is_called_at_its_time_even_after_a_reload(own_window, service):
+    visit = own_window()
     test_id, start_s, page = new_test(service), int(time.time()), visit.page
     page.clock.set_fixed_time(start_s)
     visit.open("tests", test_id, "analog", 2)
     page.get_by_label("Las cargas se teclean en").select_option("factor kgf")
     visit.type("sheet.specimens.1.curve.ring.kgf_per_division", "2,5")
     assert (visit.overflow(), visit.serious_accessibility_findings()) == ([0, 0], [])
+    page.evaluate("window.locks = 0; WakeLock.prototype.request = async () => void locks++; 0")
     visit.press("Iniciar cronómetro")
     call = page.locator('[data-readout="guide"]')
+    # The screen is kept awake, and again after a time in another window.
+    eventually(lambda: page.evaluate("locks") == 1)
+    page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
+    eventually(lambda: page.evaluate("locks") == 2)
 
     page.clock.set_fixed_time(start_s + 29)
     expect(call).to_contain_text("Lectura de 0.64 mmen 0:01")
@@ -74,6 +80,25 @@ def test_a_certificate_is_typed_once_for_all_the_specimens(visit, service):
     visit.saved()
     curve = stored(service, test_id)["result"]["specimens"][1]["curve"]
     assert curve["readings"][0]["load_kn"] == 3.7
+
+
+def test_a_ring_s_table_may_have_empty_cells_and_gives_no_load_until_it_has_none(visit, service):
+    test_id = new_test(service, "cbr-curve")
+    page = visit.open("tests", test_id)
+    page.get_by_label("Las cargas se teclean en").select_option("table kgf")
+    visit.field("sheet.ring.load_kgf.0").fill("")
+    visit.field("sheet.ring.divisions.0").fill("")
+    page.keyboard.type("0\n0\n100\n\n200\n500\n")
+    visit.type("sheet.points.penetration_mm=0,64.ring_divisions", 100)
+    visit.saved()
+    test = stored(service, test_id)
+    assert test["sheet"]["ring"] == {"divisions": [0, 100, 200], "load_kgf": [0, None, 500]}
+    assert not any(reading["load_kn"] for reading in test["result"]["readings"])
+
+    visit.press("Quitar renglón 2")
+    visit.saved()
+    # 250 kgf × 9.80665 N
+    assert stored(service, test_id)["result"]["readings"][0]["load_kn"] == 2.45
 
 
 def test_a_typed_soak_counts_down_at_home(visit, service):

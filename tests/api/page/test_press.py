@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.api.page.browsing import new_test, simulated_service, stored
+from tests.api.page.browsing import new_test, simulated_service, start_run, stored
 from tests.support import eventually
 
 pytestmark = pytest.mark.browser
@@ -22,18 +22,16 @@ def slow_service(tmp_path_factory):
 
 
 @pytest.fixture
-def watching(visiting, slow_service):
-    """A window on a run that was started from it."""
-    visit = visiting(slow_service)
-    visit.test_id = new_test(slow_service)
-    visit.open("tests", visit.test_id, "penetration")
-    visit.press("Penetrar")
-    visit.dialog.get_by_role("radio", name="Ahora").check()
-    visit.confirm()
-    expect(readout(visit, "penetration")).to_contain_text(A_NUMBER)
-    yield visit
-    for run in slow_service.get("/runs").json()["items"]:
-        slow_service.post(f"/runs/{run['id']}/stop")
+def watching(window, slow_service):
+    """The window on a run under way."""
+    with window.at(slow_service) as visit:
+        visit.test_id = new_test(slow_service)
+        visit.open("runs", start_run(slow_service, visit.test_id, zero="now"))
+        visit.press("Activar el sonido")
+        expect(readout(visit, "penetration")).to_contain_text(A_NUMBER)
+        yield visit
+        for run in slow_service.get("/runs").json()["items"]:
+            slow_service.post(f"/runs/{run['id']}/stop")
 
 
 def readout(visit, name):
@@ -118,3 +116,4 @@ def test_ending_asks_first_and_an_earlier_run_can_be_put_back(watching, slow_ser
     visit.confirm()
     visit.saved()
     assert run_in_sheet() == runs()[0]["id"]
+    assert runs()[1]["zero"]["mode"] == "now"

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.api.page.browsing import new_test, stored
+from tests.api.page.browsing import new_test, patch, stored
 from tests.support import eventually
 
 pytestmark = pytest.mark.browser
@@ -11,31 +11,11 @@ FIRST = "sheet.specimens.0"
 CAPSULE = {"tare_g": 198.1, "wet_g": 515.2, "dry_g": 473.7}
 
 
-def patch(service, test_id, **change):
-    body = {"revision": stored(service, test_id)["revision"], "by": "LIMS", **change}
-    service.patch(f"/tests/{test_id}", json=body).raise_for_status()
-
-
-def holding_saves(visit):
-    """Keeps each save on its way until the test lets it through."""
-    held = []
-    visit.page.route(
-        "**/tests/*",
-        lambda route: held.append(route) if route.request.method == "PUT" else route.continue_(),
-    )
-
-    def next_save():
-        eventually(lambda: visit.page.wait_for_timeout(20) or held)
-        return held.pop(0)
-
-    return next_save
-
-
 def test_another_writer_s_change_is_kept_and_the_caret_is_not_moved(visit, service):
     visit.expect_refusals(409)
     test_id = new_test(service)
     page = visit.open("tests", test_id, "header")
-    next_save = holding_saves(visit)
+    next_save = visit.holding_saves()
     visit.type("project", "Querétaro")
     page.keyboard.type("Caminos")
     page.keyboard.press("Home")
@@ -62,7 +42,7 @@ def test_the_operator_is_asked_when_the_same_field_changed(visit, service, answe
     visit.expect_refusals(409)
     test_id = new_test(service)
     page = visit.open("tests", test_id, "masses")
-    next_save = holding_saves(visit)
+    next_save = visit.holding_saves()
     visit.type(f"{FIRST}.mould.mass_g", 4420)
     save = next_save()
     patch(service, test_id, sheet={"specimens": [{"mould": {"mass_g": 4396}}]})
@@ -76,6 +56,30 @@ def test_the_operator_is_asked_when_the_same_field_changed(visit, service, answe
     visit.press(answer)
     visit.saved()
     assert stored(service, test_id)["sheet"]["specimens"][0]["mould"]["mass_g"] == kept
+
+
+def test_a_curve_is_cleared_whole_or_not_at_all(visit, service):
+    visit.expect_refusals(409)
+    points = [{"penetration_mm": 0.64, "ring_divisions": 40}]
+    sheet = {"standard": "ASTM D1883", "points": points, "ring": {"kgf_per_division": 2.5}}
+    test_id = new_test(service, "cbr-curve", sheet)
+    page = visit.open("tests", test_id)
+    next_save = visit.holding_saves()
+    visit.press("Vaciar la curva")
+    visit.confirm()
+    save = next_save()
+    points.append({"penetration_mm": 1.27, "ring_divisions": 75})
+    patch(service, test_id, sheet={"points": points})
+    save.continue_()
+    page.unroute_all()
+    visit.press("Dejar el otro")
+    visit.saved()
+    assert stored(service, test_id)["sheet"] == sheet
+
+    visit.press("Vaciar la curva")
+    visit.confirm()
+    visit.saved()
+    assert stored(service, test_id)["sheet"] == {"standard": "ASTM D1883"}
 
 
 def test_a_refused_field_holds_up_no_other_and_is_saved_once_it_fits(visit, service):
@@ -136,7 +140,7 @@ def test_a_save_whose_answer_was_lost_is_no_conflict(visit, service):
     visit.expect_refusals("net::ERR", 409)
     test_id = new_test(service)
     page = visit.open("tests", test_id, "header")
-    next_save = holding_saves(visit)
+    next_save = visit.holding_saves()
     visit.type("project", "Irapuato")
     save = next_save()
     save.fetch()
@@ -150,7 +154,7 @@ def test_a_save_whose_answer_was_lost_is_no_conflict(visit, service):
 def test_results_follow_the_typing_before_anything_is_saved(visit, service):
     test_id = new_test(service, sheet={"bank_water_content_pct": 14.25})
     visit.open("tests", test_id, "preparation")
-    holding_saves(visit)
+    visit.holding_saves()
     visit.field("sheet.dry_mass_g").fill("20000")
     # E.3: 20000 × (14.25 + 0.25) / 100
     expect(visit.result("water_to_add_cm3")).to_have_text("2900 cm³")

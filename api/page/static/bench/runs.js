@@ -118,11 +118,21 @@ export async function showRuns(draft, index, type, { inUse, use }) {
   const option = (run) => ({
     value: run.id,
     disabled: isActive(run) || !run.sample_count,
-    words: [dateAndTime(run.started_at), t(`run.${run.state}`), run.id === inUse && t("in_use")]
+    words: [
+      dateAndTime(run.started_at),
+      t(`run.${run.state}`),
+      run.recomputed_from && t("run_recomputed"),
+      run.id === inUse && t("in_use"),
+    ]
       .filter(Boolean)
       .join(" · "),
     hint: [
-      [run.press ?? run.station, run.operator, run.simulated && t("simulated")]
+      [
+        run.press ?? run.station,
+        run.operator,
+        run.calibration?.certificate,
+        run.simulated && t("simulated"),
+      ]
         .filter(Boolean)
         .join(" · "),
       h(

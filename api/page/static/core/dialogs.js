@@ -31,7 +31,8 @@ export const refusal = (words) => new Problem(422, { detail: words });
 
 async function submitted(dialog, event) {
   event.preventDefault();
-  if (dialog.busy) return;
+  // Enter in a field can come before the button is drawn disabled.
+  if (dialog.busy || dialog.ready?.() === false) return;
   Object.assign(dialog, { busy: true, problem: null });
   try {
     await dialog.submit(Object.fromEntries(new FormData(event.target)));

@@ -27,9 +27,11 @@ export function entry(name, words, { initial = "", ...props } = {}) {
   return labelled(words, h("input", { name, autocomplete: "off", mounted, ...props }));
 }
 
-/** Large radio buttons, from `{value, words, hint, disabled}`. The first free one is chosen. */
+export const NO_CHOICE = Symbol();
+
+/** Large radio buttons, from `{value, words, hint, disabled}`. Failing `preferred`, the first. */
 export function choices(name, legend, options, preferred) {
-  const free = options.filter((option) => !option.disabled);
+  const free = preferred === NO_CHOICE ? [] : options.filter((option) => !option.disabled);
   const chosen = free.find(({ value }) => value === preferred) ?? free[0];
   const radio = (option) => {
     const { value, words, hint, disabled } = option;

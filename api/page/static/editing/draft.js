@@ -66,7 +66,7 @@ class Draft {
 
   get result() {
     if (!this.#preview) return this.stored.result;
-    // Only the store knows the runs' findings, and so the verdict.
+    // Findings wait for the save, so that half a number is not scolded. The verdict waits for them.
     return { ...this.#preview, findings: this.stored.result.findings, verdict: null };
   }
 

@@ -56,9 +56,10 @@ export class Edits {
   }
 
   add(path, change, stored) {
+    const seen = [stored, this.over(stored)];
     const { known, runs, conflict } = this.get(path) ?? {
-      known: [valueAt(stored, path), valueAt(this.over(stored), path)],
-      runs: [runBehind(stored, path)],
+      known: seen.map((test) => valueAt(test, path)),
+      runs: seen.map((test) => runBehind(test, path)),
     };
     const order = Math.max(Date.now(), (this.all.at(-1)?.order ?? 0) + 1);
     for (const part of this.all.filter((edit) => within(edit.path, path))) this.drop(part);

@@ -85,17 +85,21 @@ export function control(draft, path, settings = {}) {
   return h("span.control", { key: path, class: tone }, input, suffix && h("small", suffix));
 }
 
-/** A control under its name. */
+/** A control under its name. What is said of it takes the whole width, below its row of fields. */
 export function field(draft, path, { words, wide, whole, extra, ...rest } = {}) {
   const name = lastStep(path);
   const unit = unitOf(name) && h("span.unit", unitOf(name));
-  return h(
-    "div.field",
-    { key: path, class: whole ? "whole" : wide && "wide" },
-    h("label.name", { for: path }, words ?? label(name), " ", unit),
-    control(draft, path, rest),
-    h("div", extra, remarksAt(draft, path)),
-  );
+  words ??= label(name);
+  return [
+    h(
+      "div.field",
+      { key: path, class: whole ? "whole" : wide && "wide" },
+      h("label.name", { for: path }, words, " ", unit),
+      control(draft, path, rest),
+      extra,
+    ),
+    remarksAt(draft, path, words),
+  ];
 }
 
 export function tick(draft, path) {
@@ -106,8 +110,9 @@ export function tick(draft, path) {
     disabled: !draft.editable,
     onchange: ({ target }) => draft.set(path, target.checked),
   };
-  const box = h("label.tick", h("input", props), label(lastStep(path)));
-  return h("div.field.wide", { key: path }, h("span"), box, remarksAt(draft, path));
+  const words = label(lastStep(path));
+  const box = h("label.tick", h("input", props), words);
+  return [h("div.field.wide", { key: path }, box), remarksAt(draft, path, words)];
 }
 
 export const fields = (...content) => h("div.fields", content);

@@ -1,26 +1,46 @@
 // A density that is typed, or taken from another stored test.
 
-import { get } from "../core/api.js";
+import { get, later } from "../core/api.js";
 import { ask, attempt, refusal } from "../core/dialogs.js";
 import { h, redraw } from "../core/dom.js";
 import { icon } from "../core/icons.js";
 import { exact } from "../core/numbers.js";
 import { address } from "../core/routes.js";
 import { dateAndTime, kindName, label, t } from "../core/text.js";
-import { button, choices, entry } from "../core/widgets.js";
+import { button, choices, entry, NO_CHOICE } from "../core/widgets.js";
 import { field } from "./fields.js";
 
 const IN_PLACE = ["paraffin", "trimmed-cylinder", "water-pit", "sand-trunk", "sand-cone"];
-// The kinds that can supply each field, and the field of their result that does.
-const SUPPLIERS = {
-  max_dry_density_kg_m3: [["compaction"], "max_dry_density_kg_m3"],
-  natural_dry_density_kg_m3: [IN_PLACE, "dry_density_kg_m3"],
-  compacted_dry_density_kg_m3: [IN_PLACE, "dry_density_kg_m3"],
-  loose_dry_density_kg_m3: [["loose-density"], "dry_density_kg_m3"],
-};
+const RETRY_MS = 5000;
+
+/** The kinds that can supply a field, each with the field of its result that does. */
+function suppliers(kind, name) {
+  if (name === "max_dry_density_kg_m3") {
+    const corrected = { "volume-coefficients": "corrected_max_dry_density_kg_m3" };
+    return { compaction: name, ...(IN_PLACE.includes(kind) && corrected) };
+  }
+  const kinds = name === "loose_dry_density_kg_m3" ? ["loose-density"] : IN_PLACE;
+  return Object.fromEntries(kinds.map((other) => [other, "dry_density_kg_m3"]));
+}
+
+/** The sample of each revision that a density came from. A revision never changes. */
+const samples = new Map();
+
+function sampleOf({ test_id: id, revision }) {
+  const path = `tests/${encodeURIComponent(id)}/revisions/${revision}`;
+  if (revision && !samples.has(path)) {
+    samples.set(path, null);
+    get(path)
+      .then((test) => (samples.set(path, test.sample_id), redraw()))
+      .catch((error) => (later(error), setTimeout(() => samples.delete(path), RETRY_MS)));
+  }
+  return samples.get(path);
+}
 
 function pick(draft, name) {
-  const [kinds, supplied] = SUPPLIERS[name];
+  const supplied = suppliers(draft.test.kind, name);
+  const kinds = Object.keys(supplied);
+  const densityOf = (test) => test.result[supplied[test.kind]];
   let found = null;
   let latestSearch = 0;
   async function search(q) {
@@ -29,13 +49,13 @@ function pick(draft, name) {
     if (mine !== latestSearch) return;
     found = pages
       .flatMap(({ items }) => items)
-      .filter((test) => test.status !== "void" && test.result[supplied] != null)
+      .filter((test) => test.status !== "void" && densityOf(test) != null)
       .sort((one, other) => Date.parse(other.created_at) - Date.parse(one.created_at));
     redraw();
   }
   const option = (test) => ({
     value: test.id,
-    words: `${test.sample_id} · ${exact(test.result[supplied])} kg/m³`,
+    words: `${test.sample_id} · ${exact(densityOf(test))} kg/m³`,
     hint: [kindName(test.kind), test.project, dateAndTime(test.created_at)]
       .filter(Boolean)
       .join(" · "),
@@ -46,7 +66,8 @@ function pick(draft, name) {
     title: label(name),
     body: () => [
       entry("q", t("search_tests"), { type: "search", maxlength: 200, oninput }),
-      found?.length > 0 && choices("test", t("take_from_test"), found.map(option)),
+      // Enter in the search must not take whichever test happens to be first.
+      found?.length > 0 && choices("test", t("take_from_test"), found.map(option), NO_CHOICE),
       found?.length === 0 &&
         h("p.quiet", t("no_source", { kinds: kinds.map(kindName).join(", ") })),
     ],
@@ -59,13 +80,19 @@ function pick(draft, name) {
   });
 }
 
+function sourceLink(source) {
+  const sample = sampleOf(source);
+  const words = sample ? t("from_sample", { ...source, sample }) : t("from_test");
+  return h("a", { href: address("tests", source.test_id) }, words);
+}
+
 export function densityField(draft, name, options) {
   const path = `sheet.sources.${name}`;
   const source = draft.value(path);
   const small = { class: "link" };
   const extra = h(
     "div.source",
-    source && h("a", { href: address("tests", source.test_id) }, t("from_test", source)),
+    source && sourceLink(source),
     draft.editable && [
       button(
         [!source && icon("link"), t(source ? "change" : "take_from_test")],

@@ -1,8 +1,8 @@
 // The head of the manuals' sheets.
 
-import { service } from "../core/service.js";
+import { service, standardOf } from "../core/service.js";
 import { card } from "../core/widgets.js";
-import { field, fields } from "../editing/fields.js";
+import { field, fields, tick } from "../editing/fields.js";
 import { HEADER_FIELDS } from "../editing/schema.js";
 
 const WIDE = ["project", "description"];
@@ -10,6 +10,11 @@ const WIDE = ["project", "description"];
 export function standardField(draft) {
   const options = Object.keys(service.standards).map((name) => [name, name]);
   return field(draft, "sheet.standard", { options });
+}
+
+export function checkTestField(draft) {
+  const asked = standardOf(draft.test).governing === "first" || draft.value("sheet.check_test");
+  return asked && tick(draft, "sheet.check_test");
 }
 
 /** `first(draft)` gives the fields of the sheet that are settled before anything else. */

@@ -5,13 +5,13 @@ import { drain } from "./cbr/drain.js";
 import { header, masses, preparation } from "./cbr/preparing.js";
 import { soak } from "./cbr/soak.js";
 import { compaction } from "./compaction.js";
-import { headerStep, standardField } from "./header.js";
+import { checkTestField, headerStep, standardField } from "./header.js";
 import { loneCurve, penetration } from "./penetration.js";
 import * as unitWeights from "./unit-weights.js";
 
 const STEPS = {
   cbr: [header, preparation, masses, soak, drain, penetration, water, result],
-  "cbr-curve": [headerStep(standardField), loneCurve],
+  "cbr-curve": [headerStep((draft) => [standardField(draft), checkTestField(draft)]), loneCurve],
   compaction: [headerStep(), compaction],
   "loose-density": [headerStep(), unitWeights.looseDensity],
   paraffin: [headerStep(), unitWeights.paraffin],

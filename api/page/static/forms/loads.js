@@ -9,21 +9,15 @@ import { button } from "../core/widgets.js";
 import { computedRow, headingRow, typedRow } from "../editing/grid.js";
 import { rowWhere } from "../editing/paths.js";
 import { shownValue } from "../editing/shown.js";
+import { typedQuantity } from "./ring.js";
 
-const CURVE_FIELDS = ["points", "run_id", "ring", "penetrated_on", "origin_mm", "origin_reason"];
+const OF_THE_TEST = ["standard", "check_test"];
 
 /** From a run or a file, with more than the table of depths can show. */
 export function isLogged(draft, path) {
   const { depths_mm: depths } = standardOf(draft.test);
   const offTable = (point) => !depths.includes(point.penetration_mm);
   return Boolean(draft.value(`${path}.run_id`) || draft.value(`${path}.points`)?.some(offTable));
-}
-
-export function typedQuantity(draft, path) {
-  const points = draft.value(`${path}.points`) ?? [];
-  if (points.some((point) => point.load_kn != null)) return "load_kn";
-  const inDivisions = draft.value(`${path}.ring`) || points.some((at) => at.ring_divisions != null);
-  return inDivisions ? "ring_divisions" : "load_kn";
 }
 
 export const readingPath = (draft, path, depthMm) =>
@@ -62,9 +56,17 @@ export function loadRows(draft) {
   ];
 }
 
-/** Field by field, because the sheet of a lone curve is itself the curve. */
+/**
+ * One edit, so that it is saved, refused or disputed whole: half of it would leave readings without
+ * their run or their ring. The sheet of a lone curve is itself the curve, and keeps its standard.
+ */
 export function replaceCurve(draft, path, curve) {
-  for (const name of CURVE_FIELDS) draft.set(`${path}.${name}`, curve[name] ?? null);
+  const own = Object.entries(draft.value(path) ?? {});
+  const whole = {
+    ...Object.fromEntries(own.filter(([name]) => OF_THE_TEST.includes(name))),
+    ...curve,
+  };
+  draft.set(path, Object.keys(whole).length ? whole : null);
 }
 
 export function clearCurveButton(draft, path) {

@@ -22,6 +22,7 @@ import { dropZone } from "./importing.js";
 import { clearCurveButton, isLogged, loadRows, replaceCurve } from "./loads.js";
 import { originEditor } from "./origin.js";
 import { figures } from "./outcome.js";
+import { recalibrateButton } from "./recalibration.js";
 import { ringChooser } from "./ring.js";
 
 /** The columns of the table of loads: each one's `path` and `result` are its curve's. */
@@ -78,7 +79,7 @@ function curveTools(draft, curve) {
       "div.actions",
       hasRuns &&
         button(t("runs"), () => attempt(() => showRuns(draft, index, "penetration", earlier))),
-      !busy && clearCurveButton(draft, path),
+      !busy && [recalibrateButton(draft, curve), clearCurveButton(draft, path)],
     ),
   );
 }

@@ -14,9 +14,9 @@ import { control } from "../editing/fields.js";
 import { moveBetweenFields } from "../editing/keyboard.js";
 import { otherFindings, remarksAt, startSaying } from "../editing/remarks.js";
 import { bringIntoView } from "../forms/cbr/specimens.js";
-import { clearCurveButton, isLogged, loadAt, readingPath, typedQuantity } from "../forms/loads.js";
+import { clearCurveButton, isLogged, loadAt, readingPath } from "../forms/loads.js";
 import { curvesOf } from "../forms/penetration.js";
-import { ringChooser } from "../forms/ring.js";
+import { ringChooser, typedQuantity } from "../forms/ring.js";
 import { curvePlot } from "../plots/plots.js";
 import { keepAwake, message, panelHead, readout } from "./panel.js";
 import { heldEdits, saveState } from "./saving.js";
@@ -34,7 +34,6 @@ function schedule({ scheduled_s: times }, seconds) {
 
 function callView(standard, seconds) {
   const { depths_mm: depths, scheduled_s: times } = standard;
-
   if (seconds === null) return message("", t("next_reading"), BLANK, t("analog_ready"));
   const { next, last, calling } = schedule(standard, seconds);
   const depth = (index) => t("reading_at", { depth: exact(depths[index], 2) });

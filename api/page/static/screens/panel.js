@@ -41,6 +41,9 @@ export function panelHead({ testId, sampleId, specimen, marks, actions }) {
 
 let wakeLock = null;
 
+// The browser takes the lock back whenever the page is hidden, and refuses one while it is.
+document.addEventListener("visibilitychange", () => keepAwake(false));
+
 /** A tablet at the press must not dim. Where the browser will not help, nothing is lost. */
 export function keepAwake(wanted) {
   if (wanted) wakeLock ??= navigator.wakeLock?.request("screen").catch(() => null);

@@ -197,7 +197,6 @@ export function pressScreen(runId) {
     const live = isFresh(askedAt) ? run.live : null;
     // Not red: it must not be taken for a switch that stops the press.
     const stop = button([icon("stop"), t("stop_run")], () => askToStop(run), { class: "large" });
-
     return h(
       "main.panel",
       panelHead({

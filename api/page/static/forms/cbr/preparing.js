@@ -1,7 +1,6 @@
 // From the sample to the compacted specimens: M-MMP-1-11 E and F.1.
 
 import { h } from "../../core/dom.js";
-
 import { standardOf } from "../../core/service.js";
 import { label, t } from "../../core/text.js";
 import { card } from "../../core/widgets.js";
@@ -9,7 +8,7 @@ import { field, fields, more, tick } from "../../editing/fields.js";
 import { computedRow, headingRow, typedRow } from "../../editing/grid.js";
 import { otherFindings } from "../../editing/remarks.js";
 import { densityField } from "../../editing/sources.js";
-import { headerStep, standardField } from "../header.js";
+import { checkTestField, headerStep, standardField } from "../header.js";
 import { figures } from "../outcome.js";
 import { capsuleFields, capsuleRows, waterField, waterRow } from "../water.js";
 import { everySpecimen, specimenCount, specimenGrid, specimensOf } from "./specimens.js";
@@ -20,6 +19,7 @@ export const header = headerStep((draft) => {
     standardField(draft),
     field(draft, "sheet.layer"),
     mayBeDry && tick(draft, "sheet.soaked"),
+    checkTestField(draft),
   ];
 });
 
@@ -106,7 +106,6 @@ function massesView(draft) {
     "trimmings_water",
     "trimmings_water_content_pct",
   ];
-
   return card(
     null,
     specimenGrid(draft, rows),

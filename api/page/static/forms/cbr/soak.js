@@ -147,7 +147,8 @@ function swellTools(draft) {
     content: "swell",
     title: label("swell_points"),
     replaces: swell.initial_mm != null || swell.readings?.length > 0,
-    use: (part) => draft.set(path, { direction: swell.direction, ...part }),
+    // A run's direction is that of its station's dial, and says nothing of the file's.
+    use: (part) => draft.set(path, { direction: swell.run_id ? null : swell.direction, ...part }),
   };
   const earlier = { inUse: swell.run_id, use: (id) => draft.set(path, { run_id: id }) };
   const hasRuns = swell.run_id || bench.layout?.stations.length > 0;
