@@ -2,9 +2,10 @@
 
 import errno
 import os
-import selectors
+import select
 import socket
 import sys
+import time
 from contextlib import suppress
 from typing import Protocol
 
@@ -15,6 +16,8 @@ from drivers._values import FaultCode
 
 # pyserial reconfigures the port whenever its timeout is set, so a wait is many short slices.
 _SLICE_S = 0.005
+# An idle processor wakes slowly, above all a virtual one. Naps keep it ready for a prompt reply.
+_NAP_S, _PROMPT_S = 0.001, 0.01
 _PARITIES = {"none": serial.PARITY_NONE, "even": serial.PARITY_EVEN, "odd": serial.PARITY_ODD}
 _PSEUDO_TERMINALS = ("/dev/pts/", "/dev/ttys")
 
@@ -73,17 +76,42 @@ class _SerialLink:
         self._serial.close()
 
 
+class _DeviceLink(_SerialLink):
+    """A POSIX port, used through its descriptor. pyserial makes seven system calls where three do,
+    and each gives the interpreter away to another thread.
+    """
+
+    _written_s = 0.0
+
+    def read(self, wait: bool) -> bytes:
+        descriptor = self._serial.fileno()
+        wait_s = _NAP_S if time.perf_counter() - self._written_s < _PROMPT_S else _SLICE_S
+        if not select.select([descriptor], [], [], wait_s if wait else 0)[0]:
+            return b""
+        with suppress(BlockingIOError):
+            if data := os.read(descriptor, 4096):
+                return data
+            # An unplugged adapter is always ready, and has nothing.
+            raise OSError(errno.ENODEV, os.strerror(errno.ENODEV))
+        return b""
+
+    def write(self, data: bytes) -> None:
+        self._written_s = time.perf_counter()
+        with suppress(BlockingIOError):
+            data = data[os.write(self._serial.fileno(), data) :]
+        if data:
+            super().write(data)
+
+
 class _SocketLink:
     """pyserial's own socket:// reads a byte at a time, and sleeps as it closes."""
 
     def __init__(self, address: tuple[str, int], timeout_s: float) -> None:
         self._socket = socket.create_connection(address, timeout_s)
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self._selector = selectors.DefaultSelector()
-        self._selector.register(self._socket, selectors.EVENT_READ)
 
     def read(self, wait: bool) -> bytes:
-        if not self._selector.select(_SLICE_S if wait else 0):
+        if not select.select([self._socket], [], [], _SLICE_S if wait else 0)[0]:
             return b""
         if data := self._socket.recv(65536):
             return data
@@ -93,14 +121,14 @@ class _SocketLink:
         self._socket.sendall(data)
 
     def close(self) -> None:
-        self._selector.close()
         self._socket.close()
 
 
 def connect(name: str, config: InstrumentConfig) -> Link:
     if address := socket_address(name):
         return _SocketLink(address, max(config.timeout_s, 1.0))
-    return _SerialLink(name, config)
+    is_device = sys.platform != "win32" and "://" not in name
+    return (_DeviceLink if is_device else _SerialLink)(name, config)
 
 
 def why_not_open(error: Exception) -> FaultCode:

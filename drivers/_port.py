@@ -12,7 +12,7 @@ from drivers.ports import lasting_name
 _FIRST_RETRY_S, _LAST_RETRY_S = 0.05, 1.0
 # A connection whose far end lost power says nothing of it.
 _DEAD_SOCKET_S = 15.0
-_OVERSHOOT_S = 0.0005
+_OVERSHOOT_S = 0.0002
 
 
 class PortError(Exception):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from daq.acquisition._clock import steady_s
-from daq.acquisition._entries import ENDINGS, event
+from daq.acquisition._entries import ENDINGS, Role, event
 from daq.acquisition._log import CHUNK, SampleLog
 from daq.acquisition._machine import Machine
 from daq.acquisition._replay import new_machine
@@ -20,6 +20,8 @@ from daq.acquisition.record import RunRecord, Setup
 _FOLLOW_EVERY_S = 0.05
 _CLOCK_JUMP_S = 2.0
 _SHORTEST_SOAK_PERIOD_S = 0.01
+# The piston goes 0.001 mm in this time. Asking its dial more often only takes time from the load.
+_SHORTEST_DEPTH_PERIOD_S = 0.05
 
 
 @dataclass
@@ -36,13 +38,17 @@ class Followed:
 
     def job(self) -> Job:
         setup = self.machine.setup
-        if setup.press:
-            period_s = 1 / setup.press.sample_rate_hz
-        else:
-            assert setup.station
-            period_s = max(setup.station.interval_s / setup.speed, _SHORTEST_SOAK_PERIOD_S)
-        formats = dict(self.machine.formats)
-        return Job(self.number, self.origin_s, setup.instruments, period_s, formats, self.stopping)
+        periods_s, formats = _periods_s(setup), dict(self.machine.formats)
+        return Job(self.number, self.origin_s, setup.instruments, periods_s, formats, self.stopping)
+
+
+def _periods_s(setup: Setup) -> dict[Role, float]:
+    if setup.press:
+        period_s = 1 / setup.press.sample_rate_hz
+        dial_period_s = max(period_s, _SHORTEST_DEPTH_PERIOD_S / setup.speed)
+        return {"load": period_s, "penetration": dial_period_s}
+    assert setup.station
+    return {"dial": max(setup.station.interval_s / setup.speed, _SHORTEST_SOAK_PERIOD_S)}
 
 
 class Follower:

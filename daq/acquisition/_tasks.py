@@ -20,7 +20,7 @@ class Job:
     run: int
     origin_s: float
     instruments: dict[Role, str]
-    period_s: float
+    periods_s: dict[Role, float]
     formats: dict[str, str]
     stopping: bool = False
 
@@ -45,6 +45,7 @@ class RunTask(Task):
         self.format = job.formats.get(self.name)
         self.finished = False
         self._job, self._role, self._writer = job, role, writer
+        self._period_s = job.periods_s[role]
         self._last_fault: Entry | None = None
 
     def learnt(self, text: str | None) -> None:
@@ -66,14 +67,14 @@ class RunTask(Task):
             self._last_fault = None
             return Entry(at_s, self._role, round(outcome.value, 9), outcome.uncertainty_s)
         last = self._last_fault
-        if last is None or at_s - last.at_s >= max(1.0, self._job.period_s):
+        if last is None or at_s - last.at_s >= max(1.0, self._period_s):
             self._last_fault = Entry(at_s, self._role, note=outcome.code)
             self._log(self._last_fault)
         return None
 
     def _next_period(self, slot_s: float, started_s: float) -> float:
         """On the beat while the line keeps up; otherwise in turn with its neighbours."""
-        return max((slot_s or started_s) + self._job.period_s, started_s)
+        return max((slot_s or started_s) + self._period_s, started_s)
 
 
 class PressTask(RunTask):
@@ -110,7 +111,7 @@ class SoakTask(RunTask):
             tried_s = started_s - self._finishing_s
             self.finished = (confirmed and tried_s >= 0) or (failed and tried_s > _LAST_TRY_S)
         if confirmed and self._finishing_s is None:
-            late = started_s - self._slot_s > self._job.period_s
+            late = started_s - self._slot_s > self._period_s
             self.due_s = self._slot_s = self._next_period(0 if late else self._slot_s, started_s)
         else:
-            self.due_s = steady_s() + (min(_SOAK_RETRY_S, self._job.period_s) if failed else 0)
+            self.due_s = steady_s() + (min(_SOAK_RETRY_S, self._period_s) if failed else 0)
