@@ -103,8 +103,9 @@ class Visit:
         self._expected += [f"status of {c}" if isinstance(c, int) else c for c in causes]
 
     def open(self, *steps):
+        self.page.evaluate("document.querySelector('main')?.setAttribute('data-left', '')")
         self.page.goto(f"{self.origin}/#/{'/'.join(map(str, steps))}")
-        self.page.locator("main h1").wait_for()
+        self.page.locator("main:not([data-left]) h1").wait_for()
         return self.page
 
     def field(self, path):

@@ -23,12 +23,20 @@ def service(tmp_path_factory):
 
 @pytest.fixture(scope="package")
 def window(browser):
-    """Tests take turns in it, each with the page loaded anew: a window costs more than a test."""
+    """Tests take turns in it, since opening one costs more than most of them do."""
     return Visit(browser)
 
 
 @pytest.fixture
 def visit(window, service):
+    """The page loaded anew, with nothing remembered."""
+    with window.at(service):
+        yield window
+
+
+@pytest.fixture(scope="module")
+def desk(window, service):
+    """In place of `visit`, for a module whose tests only fill in sheets: the page loads once."""
     with window.at(service):
         yield window
 

@@ -54,64 +54,64 @@ def test_each_reading_is_called_at_its_time_even_after_a_reload(own_window, serv
     ]
 
 
-def test_a_ring_of_the_config_enters_the_sheet_with_its_calibration(visit, service):
+def test_a_ring_of_the_config_enters_the_sheet_with_its_calibration(desk, service):
     test_id = new_test(service, "cbr-curve")
-    page = visit.open("tests", test_id)
+    page = desk.open("tests", test_id)
     page.get_by_label("Las cargas se teclean en").select_option("ring ring-30kn")
     page.get_by_label("0.64 mm").fill("250")
     page.keyboard.press("Enter")
-    visit.saved()
+    desk.saved()
     sheet = stored(service, test_id)["sheet"]
     assert sheet["points"] == [{"penetration_mm": 0.64, "ring_divisions": 250}]
     assert sheet["ring"]["load_kn"] == list(service.bench.config()["rings"]["ring-30kn"]["load_kn"])
     expect(page.locator("option", has_text="kN").first).to_be_disabled()
 
 
-def test_a_certificate_is_typed_once_for_all_the_specimens(visit, service):
+def test_a_certificate_is_typed_once_for_all_the_specimens(desk, service):
     test_id = new_test(service)
-    page = visit.open("tests", test_id, "penetration")
+    page = desk.open("tests", test_id, "penetration")
     page.get_by_label("Las cargas se teclean en").select_option("table kn")
-    visit.type("sheet.specimens.0.curve.ring.divisions.1", 500)
-    visit.type("sheet.specimens.0.curve.ring.load_kn.1", "7,4")
+    desk.type("sheet.specimens.0.curve.ring.divisions.1", 500)
+    desk.type("sheet.specimens.0.curve.ring.load_kn.1", "7,4")
     page.get_by_label("0.64 mm, 0:30, Espécimen 2").focus()
     expect(page.locator(".tabs [aria-pressed=true]")).to_contain_text("2")
     page.get_by_label("Las cargas se teclean en").select_option("specimen 0")
-    visit.type("sheet.specimens.1.curve.points.penetration_mm=0,64.ring_divisions", 250)
-    visit.saved()
+    desk.type("sheet.specimens.1.curve.points.penetration_mm=0,64.ring_divisions", 250)
+    desk.saved()
     curve = stored(service, test_id)["result"]["specimens"][1]["curve"]
     assert curve["readings"][0]["load_kn"] == 3.7
 
 
-def test_a_ring_s_table_may_have_empty_cells_and_gives_no_load_until_it_has_none(visit, service):
+def test_a_ring_s_table_may_have_empty_cells_and_gives_no_load_until_it_has_none(desk, service):
     test_id = new_test(service, "cbr-curve")
-    page = visit.open("tests", test_id)
+    page = desk.open("tests", test_id)
     page.get_by_label("Las cargas se teclean en").select_option("table kgf")
-    visit.field("sheet.ring.load_kgf.0").fill("")
-    visit.field("sheet.ring.divisions.0").fill("")
+    desk.field("sheet.ring.load_kgf.0").fill("")
+    desk.field("sheet.ring.divisions.0").fill("")
     page.keyboard.type("0\n0\n100\n\n200\n500\n")
-    visit.type("sheet.points.penetration_mm=0,64.ring_divisions", 100)
-    visit.saved()
+    desk.type("sheet.points.penetration_mm=0,64.ring_divisions", 100)
+    desk.saved()
     test = stored(service, test_id)
     assert test["sheet"]["ring"] == {"divisions": [0, 100, 200], "load_kgf": [0, None, 500]}
     assert not any(reading["load_kn"] for reading in test["result"]["readings"])
 
-    visit.press("Quitar renglón 2")
-    visit.saved()
+    desk.press("Quitar renglón 2")
+    desk.saved()
     # 250 kgf × 9.80665 N
     assert stored(service, test_id)["result"]["readings"][0]["load_kn"] == 2.45
 
 
-def test_a_typed_soak_counts_down_at_home(visit, service):
+def test_a_typed_soak_counts_down_at_home(desk, service):
     test_id = new_test(service, sample_id="Typed soak")
-    page = visit.open("tests", test_id, "soak")
-    visit.press("Iniciar")
-    visit.dialog.get_by_text("Lectura de carátulas").click()
-    visit.confirm()
-    expect(visit.field("sheet.specimens.0.swell.initial_mm")).to_be_focused()
+    page = desk.open("tests", test_id, "soak")
+    desk.press("Iniciar")
+    desk.dialog.get_by_text("Lectura de carátulas").click()
+    desk.confirm()
+    expect(desk.field("sheet.specimens.0.swell.initial_mm")).to_be_focused()
     page.keyboard.type("4,53\n")
-    visit.press("Agregar lectura")
-    visit.type("sheet.specimens.0.swell.readings.0.dial_mm", "4,10")
-    visit.saved()
+    desk.press("Agregar lectura")
+    desk.type("sheet.specimens.0.swell.readings.0.dial_mm", "4,10")
+    desk.saved()
     swell = stored(service, test_id)["sheet"]["specimens"][0]["swell"]
     assert (swell["initial_mm"], swell["readings"][0]["dial_mm"]) == (4.53, 4.1)
     expect(page.locator(".steps .done")).to_have_count(0)
@@ -121,25 +121,25 @@ def test_a_typed_soak_counts_down_at_home(visit, service):
     expect(row).to_contain_text("Faltan 96 h")
 
 
-def test_the_origin_is_dragged_or_typed_with_a_reason_and_both_are_kept(visit, service):
+def test_the_origin_is_dragged_or_typed_with_a_reason_and_both_are_kept(desk, service):
     test_id = new_test(service, "cbr-curve", example("cbr-curve")["sheet"])
     computed_mm = stored(service, test_id)["result"]["origin_mm"]
-    page = visit.open("tests", test_id)
+    page = desk.open("tests", test_id)
     page.locator(".knob").hover()
     page.mouse.down()
     two_mm = page.locator(".chart text", has_text=re.compile("^2$")).first.bounding_box()
     page.mouse.move(two_mm["x"] + two_mm["width"] / 2, two_mm["y"], steps=3)
     page.mouse.up()
-    dragged_mm = float(visit.dialog.locator("[name=origin]").input_value())
+    dragged_mm = float(desk.dialog.locator("[name=origin]").input_value())
     assert dragged_mm == pytest.approx(2, abs=0.05)
 
-    visit.dialog.locator("[name=origin]").fill("1,27")
-    visit.dialog.locator("[name=reason]").fill(" ")
-    visit.dialog.locator("[type=submit]").click()
-    expect(visit.dialog).to_contain_text("Escriba el motivo")
-    visit.dialog.locator("[name=reason]").fill("Grava bajo el pistón")
-    visit.confirm()
-    visit.saved()
+    desk.dialog.locator("[name=origin]").fill("1,27")
+    desk.dialog.locator("[name=reason]").fill(" ")
+    desk.dialog.locator("[type=submit]").click()
+    expect(desk.dialog).to_contain_text("Escriba el motivo")
+    desk.dialog.locator("[name=reason]").fill("Grava bajo el pistón")
+    desk.confirm()
+    desk.saved()
     expect(page.locator(".origin-words")).to_have_text(
         f"Origen fijado a mano: 1.27 mm. Calculado: {computed_mm:.2f} mm."
     )

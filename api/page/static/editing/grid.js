@@ -35,7 +35,7 @@ export function columnsOf(draft, list, least, results = []) {
 }
 
 /** "W_m+ei" with its subscript. */
-export function symbolOf(symbol) {
+function symbolOf(symbol) {
   const [letter, below] = symbol?.split("_") ?? [];
   return letter && h("var", letter, below && h("sub", below));
 }

@@ -1,6 +1,8 @@
 // Enter goes to the next field: in a sheet's table, down the column and then to the top of the
 // next one. Shift+Enter goes back. The arrows go up and down a column.
 
+import { redrawNow } from "../core/dom.js";
+
 const OPEN =
   "input:not([readonly], :disabled, [type=file]), select:enabled, textarea:not([readonly])";
 
@@ -20,7 +22,9 @@ export function moveBetweenFields(event) {
   const inColumn = target.dataset.column && target.matches("input:not([type])");
   const arrow = inColumn && { ArrowDown: 1, ArrowUp: -1 }[key];
   const step = key === "Enter" ? (event.shiftKey ? -1 : 1) : arrow;
-  const inputs = step ? inReadingOrder(scope) : [];
+  if (!step) return;
+  redrawNow(); // the last keystroke may have added a row
+  const inputs = inReadingOrder(scope);
   if (!inputs.includes(target)) return;
   event.preventDefault();
   const next = inputs[inputs.indexOf(target) + step];

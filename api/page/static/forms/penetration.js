@@ -21,7 +21,7 @@ import {
 import { dropZone } from "./importing.js";
 import { clearCurveButton, isLogged, loadRows, replaceCurve } from "./loads.js";
 import { originEditor } from "./origin.js";
-import { figures } from "./outcome.js";
+import { doubtNote, figures } from "./outcome.js";
 import { recalibrateButton } from "./recalibration.js";
 import { ringChooser } from "./ring.js";
 
@@ -121,7 +121,7 @@ export const loneCurve = {
     return h(
       "div.columns.lone",
       card(null, loads),
-      card(null, answer, tools, otherFindings(draft), stillMissing(draft)),
+      card(null, answer, doubtNote(draft.result), tools, otherFindings(draft), stillMissing(draft)),
     );
   },
 };
