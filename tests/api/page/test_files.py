@@ -11,6 +11,7 @@ import pytest
 from fastapi import FastAPI
 
 from api.page import router
+from daq.exchange.tables import TableOptions
 from daq.methods.kinds import KINDS
 from daq.records import Header
 from daq.text import catalogue
@@ -98,6 +99,12 @@ def test_both_languages_have_the_same_plain_placeholders():
 def test_every_field_of_the_header_is_known_since_a_save_erases_any_that_is_not_sent():
     table = SCRIPTS[STATIC / "editing" / "schema.js"]
     assert set(re.findall(r"^  (\w+): ", table, re.MULTILINE)) == set(Header.model_fields)
+
+
+def test_a_dropped_file_s_options_are_those_that_the_service_takes():
+    script = SCRIPTS[STATIC / "forms" / "importing.js"]
+    own = re.findall(r'^  (?:curve|swell|compaction): "(.+)"', script, re.MULTILINE)
+    assert {*" ".join(own).split(), "decimal", "worksheet"} == set(TableOptions.model_fields)
 
 
 def test_every_kind_has_a_form():

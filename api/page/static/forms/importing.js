@@ -23,12 +23,11 @@ const VALUES = {
   density_unit: ["kg/m3", "g/cm3", "t/m3", "kN/m3", "pcf"],
   mass_unit: ["g", "kg", "lb"],
   decimal: ["point", "comma"],
-  date_order: ["dmy", "mdy"],
 };
-const WORDED = ["pct", "fraction", "point", "comma", "dmy", "mdy", "div"];
+const WORDED = ["pct", "fraction", "point", "comma", "div"];
 const OPTIONS = {
   curve: "penetration_column penetration_unit load_column load_unit time_column time_unit ring",
-  swell: "time_column time_unit dial_column dial_unit date_order",
+  swell: "time_column time_unit dial_column dial_unit",
   compaction: "water_column water_unit density_column density_unit mass_unit",
 };
 const PREVIEW_ROWS = 4;
