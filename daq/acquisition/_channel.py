@@ -14,7 +14,10 @@ from daq.methods.swell import Direction
 _GAP_S = 1.0
 _STALE_S = 2.0
 _RECONNECTION_S = 1.5  # how far a dial may count from its power-on before we read it
+_TREND_S = 3.0
 _SLOW_SPACINGS = 3.5
+# How far the piston may go within the doubt about a value's instant: a little, and at the most.
+_LOOSE_MM, _LOOSEST_MM = 0.005, 0.025
 
 
 def _median(values: deque[float]) -> float:
@@ -35,23 +38,28 @@ class Channel:
         self._floor = floor
         self._fed_s = float("-inf")
         self._faults_s = array("d")
+        self._guess_between = 0.0, 0.0  # the reads on either side of `rested_until`'s point
         self._spacings: deque[float] = deque(maxlen=15)
         self._uncertainties: deque[float] = deque(maxlen=15)
 
-    def screened(self, entry: Entry, longest_uncertainty_s: float) -> list[Point]:
+    def screened(self, entry: Entry, speed_mm_s: float) -> list[Point]:
         if entry.value is None:
             self.silences.fault = entry.note
             self._faults_s.append(entry.at_s)
             return []
-        # A busy computer stamped it so loosely that the piston may have been anywhere.
-        ill_timed = entry.uncertainty_s > longest_uncertainty_s and (
-            entry.uncertainty_s > 3 * _median(self._uncertainties)
-        )
+        ill_timed = self._is_ill_timed(entry.uncertainty_s, speed_mm_s)
         self._uncertainties.append(entry.uncertainty_s)
         if ill_timed or entry.at_s <= self._fed_s:
             return []
         self._fed_s = entry.at_s
         return self.screen.feed(Point(entry.at_s, self.sign * entry.value, entry.uncertainty_s))
+
+    def _is_ill_timed(self, uncertainty_s: float, speed_mm_s: float) -> bool:
+        """A busy computer stamped it loosely. A line that is always that slow is not refused."""
+        if uncertainty_s * speed_mm_s > _LOOSEST_MM:
+            return uncertainty_s > 3 * min(self._uncertainties, default=uncertainty_s)
+        usual_s = _median(self._uncertainties)
+        return uncertainty_s * speed_mm_s > _LOOSE_MM and uncertainty_s > 3 * usual_s
 
     def trusts(self, point: Point, possible: Callable[[Point, Point], bool]) -> bool:
         """False from a jump that the press cannot have made, until one that undoes it."""
@@ -70,7 +78,10 @@ class Channel:
         near_zero = self._floor + abs(self.screen.slope) * min(span_s, _RECONNECTION_S)
         if abs(point.value) >= min(near_zero, abs(last.value)):
             return False
-        expected = self.slope * span_s
+        # Not `slope`: between two hurried reads, a count of noise is a steep one.
+        before_s = min(span_s, _TREND_S)
+        gained = last.value - self.at(last.at_s - before_s)
+        expected = gained * span_s / before_s if abs(gained) > self._floor / 2 else 0.0
         return abs(point.value - last.value - expected) > 2 * self._floor + abs(expected) / 2
 
     def keep(self, point: Point) -> None:
@@ -108,28 +119,41 @@ class Channel:
         share = (times[later] - at_s) / (times[later] - times[later - 1])
         return values[later] + share * (values[later - 1] - values[later])
 
-    def _misses_values(self, from_s: float, to_s: float) -> bool:
+    def rested_until(self, at_s: float) -> None:
+        """Between two reads it set off only then. That is a guess, so it hides no gap."""
+        later = bisect_left(self.times, at_s)
+        self._guess_between = self.times[later - 1], self.times[later]
+        self.times.insert(later, at_s)
+        self.values.insert(later, self.values[later - 1])
+
+    def reads_around(self, at_s: float) -> tuple[float, float]:
+        """When it was read before and after `at_s`; twice `at_s`, if then or never before."""
+        if self._guess_between[0] < at_s < self._guess_between[1]:
+            return self._guess_between
+        later = bisect_left(self.times, at_s)
+        if later == 0 or self.times[later] == at_s:
+            return at_s, at_s
+        return self.times[later - 1], self.times[later]
+
+    def hole_end_s(self, at_s: float) -> float:
+        """If values are missing around `at_s`, when the next came; otherwise `at_s`."""
+        from_s, to_s = self.reads_around(at_s)
+        return to_s if self.misses_values(from_s, to_s) else at_s
+
+    def unseen_mm(self, at_s: float, depth: "Channel", least_mm: float) -> float | None:
+        """How far the piston went between the reads around `at_s`, if it matters.
+
+        It does in a gap, and over `least_mm`. The piston is smoother than the soil, so a dial
+        that is merely slow hides nothing: it must have missed values.
+        """
+        from_s, to_s = self.reads_around(at_s)
+        if self is depth and not self.misses_values(from_s, to_s):
+            return None
+        travel_mm = abs(depth.at(to_s) - depth.at(from_s))
+        return travel_mm if travel_mm > least_mm or self.is_gap(to_s - from_s) else None
+
+    def misses_values(self, from_s: float, to_s: float) -> bool:
         """Where holes are the rule none looks slow, so a fault in one counts too."""
         faults_s = self._faults_s
         faulted = bisect_left(faults_s, from_s) < bisect_left(faults_s, to_s)
         return faulted or self.is_slow(to_s - from_s)
-
-    def hole_end_s(self, at_s: float) -> float:
-        """If values are missing around `at_s`, when the next came; otherwise `at_s`."""
-        later = bisect_left(self.times, at_s)
-        missing = later and self._misses_values(self.times[later - 1], self.times[later])
-        return self.times[later] if missing else at_s
-
-    def unseen_mm(self, at_s: float, depth: "Channel", least_mm: float) -> float | None:
-        """How far the piston went while values were missing around `at_s`.
-
-        None if none were, or if they were missing briefly and it went less than `least_mm`.
-        """
-        later = bisect_left(self.times, at_s)
-        if later == 0 or self.times[later] == at_s:
-            return None
-        from_s, to_s = self.times[later - 1], self.times[later]
-        if not self._misses_values(from_s, to_s):
-            return None
-        travel_mm = abs(depth.at(to_s) - depth.at(from_s))
-        return travel_mm if travel_mm > least_mm or self.is_gap(to_s - from_s) else None

@@ -16,8 +16,7 @@ from daq.acquisition.record import Setup
 
 # Differences that are never taken for a flipped digit.
 _FLOOR_KN, _FLOOR_MM = 0.03, 0.025
-_WORST_TIMING_MM = 0.005
-_UNSEEN_MM = 0.2  # a brief outage that hides less travel than this is interpolated across
+_UNSEEN_MM = 0.2  # values that are nearer than this are interpolated between without a word
 _CLIMB_KN, _CLIMB_CORRELATION = 0.01, 0.95  # a rise that is neither a count nor noise
 
 
@@ -63,8 +62,7 @@ class Penetration:
     def feed(self, entry: Entry) -> None:
         channel = self.load if entry.role == "load" else self.depth
         speed_mm_s = max(self._nominal_mm_s, self.depth.slope)
-        points = channel.screened(entry, _WORST_TIMING_MM / speed_mm_s)
-        for point in points:
+        for point in channel.screened(entry, speed_mm_s):
             if self._admits(channel, point):
                 channel.keep(point)
                 self._advance()
@@ -173,7 +171,8 @@ class Penetration:
             return False
         middle_s = (from_s + to_s) / 2
         return self.setup.speed == 1 or (
-            self.load.covers(middle_s) and self.load.unseen_mm(middle_s, self.depth, 0) is None
+            self.load.covers(middle_s)
+            and not self.load.misses_values(*self.load.reads_around(middle_s))
         )
 
     def _pair(self, origin: Origin) -> None:

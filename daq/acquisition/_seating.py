@@ -1,6 +1,6 @@
 """Finds a penetration's zero. M-MMP-1-11 F.3.1 and F.3.2."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from statistics import fmean, median
 
@@ -45,20 +45,27 @@ class Seating:
             return None
         if self._seated_s is None:
             self._seated_s = self._crossing_s(self.unloaded + self._rise)
-        if self._seated_s is None or not self._depth.covers(self._load.hole_end_s(self._seated_s)):
-            return None
         at_s, dial = self._seated_s, self._depth
-        # From the values that were read: the start placed below is a guess, and would hide a gap.
-        unseen = [channel.unseen_mm(at_s, dial, _UNSEEN_MM) for channel in (self._load, dial)]
+        if at_s is None or not dial.covers(self._load.reads_around(at_s)[1]):
+            return None
         if not self._place_the_start(at_s):
             return None
         depth = dial.at(at_s) if self._rest_mm is None else self._rest_mm
-        return Origin(at_s, self.unloaded + self._rise, depth, max(mm or 0.0 for mm in unseen))
+        return Origin(at_s, self.unloaded + self._rise, depth, self._unseen_mm(at_s))
+
+    def _unseen_mm(self, at_s: float) -> float:
+        """The load may have reached its level anywhere between two reads, however regular."""
+        load, dial = self._load, self._depth
+        around_s = load.reads_around(at_s)
+        doubt_mm = max(abs(dial.at(read_s) - dial.at(at_s)) for read_s in around_s)
+        in_doubt = doubt_mm > _UNSEEN_MM or load.misses_values(*around_s)
+        channels = (load, dial) if in_doubt else (dial,)
+        return max(channel.unseen_mm(at_s, dial, _UNSEEN_MM) or 0.0 for channel in channels)
 
     def _place_the_start(self, at_s: float) -> bool:
         """A slow dial may be at rest in one read and past the zero in the next.
 
-        The read after that tells when it set off. False until that read has come.
+        Its speed after that tells when it set off. False until that is known.
         """
         times, values = self._depth.times, self._depth.values
         later = bisect_left(times, at_s)
@@ -66,22 +73,27 @@ class Seating:
             return True
         if (step_mm := values[later] - values[later - 1]) <= _UNSEEN_MM:
             return True
-        if later + 1 == len(times):
-            return False
-        speed_mm_s = (values[later + 1] - values[later]) / (times[later + 1] - times[later])
-        if speed_mm_s * (times[later] - times[later - 1]) > step_mm + _AT_REST_MM:
-            times.insert(later, times[later] - step_mm / speed_mm_s)
-            values.insert(later, values[later - 1])
-        return True
+        # Over less time or travel than this, the dial's counts would decide the speed.
+        span_s = times[later] - times[later - 1]
+        for at, value in zip(times[later + 1 :], values[later + 1 :], strict=True):
+            if at - times[later] >= span_s / 2 or value - values[later] >= 2 * _UNSEEN_MM:
+                speed_mm_s = (value - values[later]) / (at - times[later])
+                if speed_mm_s * span_s > step_mm + _AT_REST_MM:
+                    self._depth.rested_until(times[later] - step_mm / speed_mm_s)
+                return True
+        return False
 
     def _take_first_reading(self) -> None:
         load, depth = self._load, self._depth
         if len(load.times) <= self._first or len(depth.times) < 2:
             return
         start_s = max(load.times[self._first], depth.times[0])
-        values = load.values[self._first :][-_FIRST_VALUES:]
-        if not load.covers(start_s if len(values) == _FIRST_VALUES else start_s + _FIRST_S):
+        has_enough = len(load.times) - self._first >= _FIRST_VALUES
+        if not load.covers(start_s if has_enough else start_s + _FIRST_S):
             return
+        # A later value, as after a silence, may already carry the piston's load.
+        end = bisect_right(load.times, start_s + _FIRST_S)
+        values = load.values[self._first : end][-_FIRST_VALUES:]
         half = len(depth.values) // 2
         at_rest = abs(median(depth.values[half:]) - median(depth.values[:half])) < _AT_REST_MM
         trimmed = len(values) // 3

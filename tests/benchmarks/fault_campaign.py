@@ -3,12 +3,14 @@
 python -m tests.benchmarks.fault_campaign [--runs 200] [--seed 0] [--jobs 2]
 
 Each seed draws a bench with two presses and two tanks, its instruments, and what befalls them:
-spoilt replies throughout, and episodes such as a pulled cable. Then the faults end, and every run
-must take up again. The seed fixes all of that but the timing, which is real.
+spoilt replies throughout, and episodes such as a pulled cable or a frozen recorder. Then the faults
+end, and every run must take up again. The seed fixes all of that but the timing, which is real.
 """
 
 import argparse
+import os
 import random
+import signal
 import sys
 import tempfile
 import threading
@@ -111,8 +113,8 @@ class Trial:
     def _play(self):
         self.spoil_replies()
         runs = [self._start(specimen, place) for specimen, place in enumerate(PLACES, 1)]
-        began_s = time.monotonic()
-        for at_s, happen in sorted(self.draw_episodes(runs), key=lambda timed: timed[0]):
+        began_s, episodes = time.monotonic(), [*self.draw_episodes(runs), *self._draw_freezes()]
+        for at_s, happen in sorted(episodes, key=lambda timed: timed[0]):
             time.sleep(max(0, began_s + at_s - time.monotonic()))
             happen()
         time.sleep(max(0, began_s + self.storm_s - time.monotonic()))
@@ -156,6 +158,19 @@ class Trial:
                 self.tally.counts[f"episode {kind}"] += 1
                 if kind in ("zero lost", "stuck", "backwards"):
                     self.dials_spoilt.add(name)
+
+    def _draw_freezes(self):
+        """A starved computer runs the recorder in bursts."""
+        if self.seed % 2 or sys.platform == "win32":
+            return
+        frozen_s, running_s = self.chance.choice(((0.02, 0.01), (0.1, 0.03), (0.2, 0.3)))
+        send, at_s = partial(os.kill, self.recorder._recorder.pid), 0.0
+        while at_s < self.storm_s:
+            yield at_s, partial(send, signal.SIGSTOP)
+            at_s += min(self.chance.expovariate(1 / frozen_s), 1.0)
+            yield at_s, partial(send, signal.SIGCONT)
+            at_s += self.chance.expovariate(1 / running_s)
+            self.tally.counts["freezes of the recorder"] += 1
 
     def _episodes(self, run, name):
         gauge, wire = self.simulated.gauges[name], self.simulated.wires[name]

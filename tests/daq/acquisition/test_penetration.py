@@ -120,7 +120,9 @@ def test_a_press_at_the_wrong_speed_gives_the_right_loads_and_a_warning(times, d
     depth = motor(times, starts_s=3.6)
     log = press_log(depth=depth, until_s=10 + 640 / times, load_hz=dial_hz * 2, dial_hz=dial_hz)
     run = played(press_setup(), log).run
-    assert (run.state, found(run)) == ("completed", {"rate_out_of_tolerance": "warning"})
+    # Loads 0.1 mm apart cannot place the zero within 0.05 mm.
+    doubt = {"zero_in_gap": "warning"} if times / dial_hz == 10 else {}
+    assert (run.state, found(run)) == ("completed", {"rate_out_of_tolerance": "warning", **doubt})
     assert loads(run) == approx(TRUE_KN, abs=0.03)
     assert run.readings[-1].elapsed_s == approx(600 / times, abs=1.1)
 
