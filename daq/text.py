@@ -2,6 +2,7 @@
 
 import tomllib
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal, get_args
 
@@ -28,8 +29,16 @@ def catalogue() -> dict[str, dict[str, str]]:
     return merged
 
 
+@dataclass(frozen=True)
+class Phrase:
+    """A value that is itself a message, told in the language of the one around it."""
+
+    key: str
+
+
 def text(key: str, language: Language = "en", /, **values: object) -> str:
-    return catalogue()[key][language].format(**values)
+    told = {name: text(v.key, language) for name, v in values.items() if isinstance(v, Phrase)}
+    return catalogue()[key][language].format(**values | told)
 
 
 def label(field: str, language: Language) -> str:

@@ -9,10 +9,11 @@ from collections.abc import Mapping
 from drivers._config import InstrumentConfig, check_ports
 from drivers._errors import ProfileError
 from drivers._profiles import parse_instrument
-from drivers._units import Quantity
+from drivers._units import BASE_UNITS, Quantity
 from drivers._values import Fault, FaultCode, Line, Reading
 
 __all__ = [
+    "BASE_UNITS",
     "Fault",
     "FaultCode",
     "InstrumentConfig",

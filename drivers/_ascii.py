@@ -11,7 +11,7 @@ from drivers._layouts import TextLayout, compiled
 from drivers._units import Unit
 from drivers._values import Refusal, Shown
 
-LONGEST_LINE = 256
+_LONGEST_LINE = 256
 _NO_CHANNEL = 0
 _MOST_NOISE = 16
 _PRINTABLE = re.compile(rb"[ -~]")
@@ -84,7 +84,7 @@ class _Reader:
 
     def read(self, line: bytes) -> tuple[int | None, Shown | Refusal] | None:
         """Who sent it and what it says, if it is a frame of this profile."""
-        if len(line) > LONGEST_LINE:
+        if len(line) > _LONGEST_LINE:
             return None
         for start in range(_MOST_NOISE + 1):
             if found := self._whole(line[start:].decode("latin-1")):
@@ -123,7 +123,7 @@ class AsciiDialect:
         if self.terminator == b"\r":
             lines = [line.removeprefix(b"\n") for line in lines]
         # What is kept of an endless line is still too long to be read.
-        return [line for line in lines if line], rest[-2 * LONGEST_LINE :]
+        return [line for line in lines if line], rest[-2 * _LONGEST_LINE :]
 
     def read(self, name: str, line: bytes) -> Shown | Refusal | None:
         """What this line says of this instrument."""

@@ -6,7 +6,7 @@ it shows is already on disk, and a restart is a replay.
 """
 
 from daq.acquisition._acquisition import Acquisition
-from daq.acquisition._delivered import delivered_records
+from daq.acquisition._logged import delivered_records
 from daq.acquisition._replay import Replay, replay
 from daq.acquisition.record import RunRecord
 

@@ -31,6 +31,7 @@ from daq.acquisition.views import BenchLayout, InstrumentStatus, Run, SamplePage
 from daq.errors import ConflictError, InputError, NotFoundError, UnavailableError
 from daq.findings import Finding, finding
 from daq.methods.rules import Rules
+from daq.text import Phrase
 
 _POLL_S = 0.02
 # How long a start waits for an instrument that only gives faults, and for a slow one.
@@ -254,8 +255,8 @@ class Acquisition:
                 mute = latest.fault and (latest.read_s or 0) < steady_s() - _FAULTY_S
                 if mute or run.now_s() > _START_S:
                     values = {"instrument": name, "port": self._bench.instruments[name].port}
-                    fault = latest.fault or fault or "unsteady"
-                    raise UnavailableError("instrument_silent", fault=fault, **values)
+                    why = Phrase(f"fault.{latest.fault or fault or 'unsteady'}")
+                    raise UnavailableError("instrument_silent", why=why, **values)
 
     def _abandon(self, run: Followed) -> None:
         """It never began, so the store is not told of it."""

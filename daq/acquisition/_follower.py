@@ -5,13 +5,13 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from daq.acquisition._clock import steady_s
-from daq.acquisition._entries import ENDINGS, Role, event
+from daq.acquisition._entries import Role, event
 from daq.acquisition._log import CHUNK, SampleLog
+from daq.acquisition._logged import replayed, replayed_to_its_end, with_ending
 from daq.acquisition._machine import Machine
-from daq.acquisition._replay import new_machine
 from daq.acquisition._tasks import Job
 from daq.acquisition._writer import Writer
 from daq.acquisition.bench import Bench
@@ -59,9 +59,9 @@ class Follower:
         self.failure: str | None = None  # why the log cannot be read
         self._log, self._writer, self._on_end = log, writer, on_end
         self._cursor = log.last_id()
-        undelivered = (self._replayed(number, setup) for number, setup in log.undelivered())
+        undelivered = (Followed(row[0], replayed(log, *row)) for row in log.undelivered())
         self.runs = {run.machine.setup.id: run for run in undelivered}
-        self._delivered = lru_cache(maxsize=4)(self._replayed_to_its_end)
+        self._delivered = lru_cache(maxsize=4)(partial(replayed_to_its_end, log))
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._work, name="log-follower", daemon=True)
         self._thread.start()
@@ -100,7 +100,7 @@ class Follower:
                 self.catch_up()
                 return run
         found = self._log.find_run(run_id)
-        return self._delivered(*found) if found else None
+        return Followed(found[0], self._delivered(*found)) if found else None
 
     def note(self, run: Followed, name: str, value: float | None = None) -> None:
         self._writer.put(run.number, event(run.now_s(), name, value))
@@ -110,10 +110,7 @@ class Follower:
             machine = run.machine
             count, ending, last_s = machine.count, machine.ending, machine.last_s
         entries = self._log.entries(run.number, 0, count)
-        if ending and not (entries and entries[-1].role == "event" and entries[-1].note in ENDINGS):
-            # So that it has ended for any later version too, whatever that one makes of it.
-            entries.append(event(last_s, ending))
-        return RunRecord(machine.setup, entries)
+        return RunRecord(machine.setup, with_ending(entries, ending, last_s))
 
     def catch_up(self) -> None:
         with self.lock:
@@ -131,16 +128,6 @@ class Follower:
                         self._on_end(run)
                 if len(rows) < CHUNK:
                     return
-
-    def _replayed(self, number: int, setup: str) -> Followed:
-        run = Followed(number, new_machine(Setup.model_validate_json(setup)))
-        run.machine.feed(self._log.all_entries(number))
-        return run
-
-    def _replayed_to_its_end(self, number: int, setup: str) -> Followed:
-        run = self._replayed(number, setup)
-        run.machine.feed([event(run.machine.last_s, "failed")])
-        return run
 
     def _work(self) -> None:
         skew_s = _skew_s()

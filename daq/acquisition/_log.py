@@ -84,6 +84,10 @@ class SampleLog:
     def undelivered(self) -> list[tuple[int, str]]:
         return self._query("SELECT number, setup FROM runs WHERE delivered = 0 ORDER BY number")
 
+    def delivered(self) -> list[tuple[int, str, str]]:
+        """Each run's number, id and set-up."""
+        return self._query("SELECT number, id, setup FROM runs WHERE delivered = 1 ORDER BY number")
+
     def last_id(self) -> int:
         return int(self._query("SELECT coalesce(max(id), 0) FROM entries")[0][0])
 

@@ -26,7 +26,6 @@ from daq.methods.rate import rate_findings
 # Twenty-four times the test's length. It keeps a forgotten run from filling the disk.
 _LONGEST_RUN_S = 4 * 3600
 _ALARM_SHARE = 0.95  # of the capacity: the operator needs time to reach the switch
-_ABSURD_SHARE = 1.5
 _BACKWARDS_KN = 0.2
 _WIDEST_GAP_MM = 1.27  # between two readings of Table 3 around those that give the CBR
 
@@ -69,7 +68,7 @@ class PressRun(Machine):
     def check_start(self) -> None:
         """A wrong unit or word order gives valid frames, and would cost the specimen."""
         press, load = self._press, self._test.load
-        if press.ring is None and abs(load.values[-1]) > _ABSURD_SHARE * press.capacity_kn:
+        if press.ring is None and abs(load.values[-1]) > press.largest_likely_kn:
             values = {"load_kn": load.sign * load.values[-1], "capacity_kn": press.capacity_kn}
             raise ConflictError("load_unlikely", instrument=press.load, **values)
 

@@ -1,15 +1,14 @@
 """The bench as it stands: its places, and each instrument's state."""
 
 from collections.abc import Mapping
-from typing import Literal
 
 from daq.acquisition._clock import steady_s
 from daq.acquisition._polling import Latest
 from daq.acquisition.bench import Bench, Simulation
 from daq.acquisition.views import BenchLayout, InstrumentStatus, PressLayout, StationLayout
-from daq.findings import finding
+from daq.findings import Finding, finding
+from drivers import BASE_UNITS
 
-_UNITS: dict[str, Literal["kN", "mm", "g"]] = {"force": "kN", "length": "mm", "mass": "g"}
 _STALE_S = 5.0
 
 
@@ -57,11 +56,20 @@ def instrument_status(
         quantity=config.quantity,
         state="ok" if live else "fault" if latest.fault else "unknown",
         value=round(latest.value, 9) if live and latest.value is not None else None,
-        unit=_UNITS[config.quantity],
+        unit=BASE_UNITS[config.quantity],
         stable=latest.stable if live else None,
         age_s=None if age_s is None else round(age_s, 2),
         fault=latest.fault,
         run_id=run_id,
         simulated=bench.simulation is not None,
-        findings=[finding(f"fault.{latest.fault}", "error", None)] if latest.fault else [],
+        findings=_findings(bench, name, latest),
     )
+
+
+def _findings(bench: Bench, name: str, latest: Latest) -> list[Finding]:
+    if latest.fault:
+        return [finding(f"fault.{latest.fault}", "error", None)]
+    if latest.value is not None and abs(latest.value) > bench.largest_likely(name):
+        unit = BASE_UNITS[bench.instruments[name].quantity]
+        return [finding("value_unlikely", "error", None, value=latest.value, unit=unit)]
+    return []

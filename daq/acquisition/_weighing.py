@@ -6,6 +6,7 @@ from collections.abc import Callable
 from daq.acquisition._clock import steady_s
 from daq.acquisition._polling import Latest
 from daq.errors import ConflictError, UnavailableError
+from daq.text import Phrase
 from drivers import InstrumentConfig
 
 _WAIT_S = 5.0
@@ -29,6 +30,6 @@ def stable_mass_g(name: str, config: InstrumentConfig, look: Callable[[], Latest
         elif latest.read_s > first.read_s + (0 if latest.stable else _STEADY_S):
             return round(latest.value, 6)
     if latest.fault or latest.read_s is None or latest.read_s <= asked_s:
-        fault = latest.fault or "no_reply"
-        raise UnavailableError("instrument_silent", instrument=name, port=config.port, fault=fault)
+        why = Phrase(f"fault.{latest.fault or 'no_reply'}")
+        raise UnavailableError("instrument_silent", instrument=name, port=config.port, why=why)
     raise ConflictError("weight_not_stable", instrument=name)

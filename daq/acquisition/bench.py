@@ -15,6 +15,8 @@ from daq.methods.swell import Direction
 from drivers import InstrumentConfig, ProfileError, check_ports, parse_instrument
 
 _Speed = Annotated[float, Field(ge=1, le=1e6)]
+# In kN, mm and g: more than anything on a soils bench shows.
+_LARGEST = {"force": 500.0, "length": 300.0, "mass": 1e6}
 
 
 class Press(Input):
@@ -26,6 +28,10 @@ class Press(Input):
     penetration_direction: Direction = "rising"
     capacity_kn: float = Field(ge=0.1, le=2000)
     sample_rate_hz: float = Field(default=20, ge=0.1, le=1000)
+
+    @property
+    def largest_likely_kn(self) -> float:
+        return 1.5 * self.capacity_kn
 
 
 class Station(Input):
@@ -62,6 +68,14 @@ class Bench:
         if press.ring:
             return self.rings[press.ring]
         return self.cells[press.cell] if press.cell else None
+
+    def largest_likely(self, instrument: str) -> float:
+        """A wrong unit or word order gives valid frames, and values beyond this."""
+        quantity = self.instruments[instrument].quantity
+        presses = [press for press in self.presses.values() if press.load == instrument]
+        if presses and quantity == "force":
+            return max(press.largest_likely_kn for press in presses)
+        return _LARGEST[quantity]
 
 
 def _instrument(name: str, table: Mapping[str, Any], folder: Path) -> InstrumentConfig:

@@ -9,11 +9,11 @@ from daq.findings import Finding
 from daq.methods.base import Output
 from daq.methods.calibration import Calibration
 from daq.methods.swell import Direction, SoakProgress
+from drivers import Quantity
 
 RunState = Literal["seating", "running", "completed", "stopped", "interrupted", "failed"]
 RunType = Literal["penetration", "soak"]
 ZeroMode = Literal["seating", "now"]
-Quantity = Literal["force", "length", "mass"]
 
 
 class DepthReading(Output):

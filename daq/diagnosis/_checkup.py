@@ -13,10 +13,7 @@ from drivers import InstrumentConfig, Reading
 from drivers.ports import SerialPort
 from drivers.probing import RegisterLayout, TextLayout, requests, stray_bytes
 
-# In kN, mm and g: more than anything on a soils bench shows, and less than any resolves.
-_LARGEST = {"force": 500.0, "length": 300.0, "mass": 1e6}
-_SMALLEST = 1e-9
-_OVERLOAD = 1.5
+_SMALLEST = 1e-9  # in kN, mm or g: less than any instrument resolves
 
 
 @dataclass(frozen=True)
@@ -83,10 +80,7 @@ def _sends_unasked(config: InstrumentConfig, trial: Trial) -> bool:
 
 def _check_number(bench: Bench, name: str, trial: Trial) -> Iterator[Finding]:
     config, layout = bench.instruments[name], bench.instruments[name].layout
-    largest = _LARGEST[config.quantity]
-    for press in bench.presses.values():
-        if press.load == name and config.quantity == "force":
-            largest = _OVERLOAD * press.capacity_kn
+    largest = bench.largest_likely(name)
 
     def is_likely(value: float) -> bool:
         return value == 0 or _SMALLEST < abs(value) <= largest
@@ -105,7 +99,7 @@ def _check_number(bench: Bench, name: str, trial: Trial) -> Iterator[Finding]:
         yield from found
     elif unlikely:
         yield finding(
-            "doctor.unlikely", "error", None, value=unlikely[0].value, unit=unlikely[0].unit
+            "value_unlikely", "error", None, value=unlikely[0].value, unit=unlikely[0].unit
         )
 
 

@@ -11,7 +11,7 @@ from pytest import approx
 
 from daq.acquisition import Acquisition, RunRecord, replay
 from daq.acquisition.bench import Bench, parse_bench
-from daq.errors import ConflictError, InputError, UnavailableError
+from daq.errors import ConflictError, InputError, UnavailableError, problems
 from simulators import SimulatedBench
 from tests.daq.acquisition.logs import STANDARD, found, loads, rules
 from tests.support import eventually, example
@@ -119,8 +119,9 @@ def test_a_silent_instrument_is_never_live_and_starts_no_run(sim, tmp_path):
         sim.gauges["balance"].source = 8683.0
         assert bench.stable_weight("balance").mass_g == 8683
         sim.wires["balance"].pull_cable()
-        with pytest.raises(UnavailableError, match=r"penetration-1, on .* gives no reading"):
+        with pytest.raises(UnavailableError, match=r"penetration-1, on .* no reading") as caught:
             penetrate(bench)
+        assert "La interfaz responde" in problems(caught.value, "es")[0].message
         assert (bench.active_runs(), bench.undelivered()) == ([], [])
         assert (balance().state, balance().value) == ("fault", None)
         assert balance().age_s > 4
@@ -133,6 +134,7 @@ def test_a_load_beyond_the_press_starts_no_run(sim, tmp_path):
         with pytest.raises(ConflictError, match=r"load-1 reads 205\S* kN on a press of"):
             penetrate(bench)
         assert (bench.active_runs(), bench.undelivered()) == ([], [])
+        eventually(lambda: "value_unlikely" in [c for i in bench.instruments() for c in found(i)])
 
 
 def test_a_failing_instrument_is_logged_once_and_so_is_its_return(sim, tmp_path, caplog):
