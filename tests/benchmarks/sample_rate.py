@@ -4,6 +4,7 @@ Both read two registers of the same simulator, in turns. terradaq reads the pene
 """
 
 import json
+import os
 import statistics
 import tempfile
 import threading
@@ -21,8 +22,7 @@ from daq.acquisition.bench import parse_bench
 from daq.rules import load_rules
 from tests.benchmarks.far_bench import far_bench
 
-BAUDRATES = (9600, 115200)
-ROUNDS, ROUND_S = 7, 2.0
+ROUNDS, ROUND_S = 11, 2.0
 REPLY_DELAY_S = 0.002
 
 
@@ -96,7 +96,13 @@ def at_baudrate(baudrate):
 
 
 def measure():
-    return {f"at_{baudrate}_baud": at_baudrate(baudrate) for baudrate in BAUDRATES}
+    figures = {f"at_{baudrate}_baud": at_baudrate(baudrate) for baudrate in (9600, 115200)}
+    if hasattr(os, "sched_setaffinity"):
+        # A virtual machine waits for its host each time that one processor wakes another. On one
+        # processor, which the simulator and both contenders inherit, that wait is gone.
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+        figures["at_115200_baud_on_one_core"] = at_baudrate(115200)
+    return figures
 
 
 if __name__ == "__main__":
