@@ -30,7 +30,8 @@ class Press:
     """A screw press. Its motor's travel is shared between the soil and the ring, if it has one.
 
     With `longest_step_s`, the motor runs no longer than that between two looks at the press: it
-    waits for a reader that a busy computer has held up. Around the zero, it runs a fifth of that.
+    waits for a reader that a busy computer has held up. Around the zero, it runs a fifth of that,
+    and waits for each of its instruments.
     """
 
     def __init__(
@@ -46,6 +47,7 @@ class Press:
         self._lock = threading.Lock()
         self._travel_mm = 0.0
         self._running_since: float | None = None
+        self._seen_mm: dict[str, float] = {}  # the travel at each instrument's last look
         # The motor's travel against the piston's, and against the load.
         self._travels_mm = self._pistons_mm = self._loads_kn = np.zeros(1)
 
@@ -58,6 +60,7 @@ class Press:
             travels_mm += np.interp(loads_kn, self.ring.load_kn, self.ring.deflection_mm)
         with self._lock:
             self._travel_mm, self._running_since = 0.0, None
+            self._seen_mm.clear()
             self._pistons_mm, self._loads_kn = pistons_mm, loads_kn
             self._travels_mm = np.maximum.accumulate(travels_mm)
 
@@ -78,12 +81,12 @@ class Press:
 
     def load_kn(self) -> float:
         with self._lock:
-            return float(np.interp(self._advance(), self._travels_mm, self._loads_kn))
+            return float(np.interp(self._look("load"), self._travels_mm, self._loads_kn))
 
     def dial_mm(self) -> float:
         """The penetration dial, which nobody has zeroed."""
         with self._lock:
-            piston_mm = float(np.interp(self._advance(), self._travels_mm, self._pistons_mm))
+            piston_mm = float(np.interp(self._look("dial"), self._travels_mm, self._pistons_mm))
         return _DIAL_AT_REST_MM + piston_mm
 
     def ring_deflection_mm(self) -> float:
@@ -91,15 +94,21 @@ class Press:
             return 0.0
         return float(np.interp(self.load_kn(), self.ring.load_kn, self.ring.deflection_mm))
 
-    def _advance(self) -> float:
-        if self._running_since is not None:
-            now = self._clock()
-            seating = self._travel_mm < _CLEARANCE_MM + 2 * _SEAT_MM
-            longest_s = self._longest_step_s / (5 if seating else 1)
-            step_s = min((now - self._running_since) * self._speed, longest_s)
-            self._travel_mm += step_s * self.rate_mm_min / 60
-            self._running_since = now
+    def _look(self, instrument: str) -> float:
+        self._advance()
+        self._seen_mm[instrument] = self._travel_mm
         return self._travel_mm
+
+    def _advance(self) -> None:
+        if self._running_since is None:
+            return
+        now, rate_mm_s = self._clock(), self.rate_mm_min / 60
+        from_mm, longest_s = self._travel_mm, self._longest_step_s
+        if from_mm < _CLEARANCE_MM + 2 * _SEAT_MM:
+            from_mm, longest_s = min(self._seen_mm.values(), default=from_mm), longest_s / 5
+        free_mm = self._travel_mm + (now - self._running_since) * self._speed * rate_mm_s
+        self._travel_mm = min(free_mm, from_mm + longest_s * rate_mm_s) if rate_mm_s else free_mm
+        self._running_since = now
 
 
 class Tank:

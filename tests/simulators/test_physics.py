@@ -76,6 +76,13 @@ def test_a_patient_motor_waits_for_its_reader():
     assert (steps_mm[0], steps_mm[-1]) == pytest.approx((0.0254, 0.127))
 
 
+def test_a_patient_motor_does_not_pass_the_zero_unseen_by_the_load():
+    press, clock = running_press(longest_step_s=6)
+    press.load_kn()
+    steps_mm = [mm_in_a_minute(press, clock) for _ in range(5)]
+    assert (steps_mm, press.load_kn()) == ([0] * 5, 0)
+
+
 def test_stopping_holds_the_load_and_releasing_takes_it_off():
     press, clock = running_press()
     clock.now = 60

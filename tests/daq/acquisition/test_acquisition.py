@@ -69,9 +69,8 @@ def test_two_presses_and_three_tanks_give_figure_7(sim, tmp_path):
         for run, specimen in zip(presses, FIGURE_7, strict=False):
             run = until(bench, run, lambda run: run.ended)
             assert (run.state, run.simulated, run.operator) == ("completed", True, "Ana")
-            assert loads(run) == approx(
-                [p["load_kn"] for p in specimen["curve"]["points"]], abs=0.06
-            )
+            printed_kn = [point["load_kn"] for point in specimen["curve"]["points"]]
+            assert loads(run) == approx(printed_kn, abs=0.06), (run.zero, run.findings)
         for run, specimen in zip(soaks, FIGURE_7, strict=True):
             until(bench, run, lambda run: run.soak.progress.complete)
             run, swell = bench.stop(run.id), specimen["swell"]
