@@ -61,6 +61,7 @@ def run(monkeypatch, validate):
     return invoke
 
 
+@pytest.mark.thorough
 @pytest.mark.timeout(600)
 def test_a_real_validation_passes_and_leaves_only_its_record(validate, tmp_path, temporary):
     record, config = tmp_path / "registro.html", tmp_path / "bench.toml"

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from tests.api.page.browsing import new_test, simulated_service, start_run, stored
 from tests.support import eventually
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.thorough]
 ALARM_HZ = 988
 A_NUMBER = re.compile(r"\d+\.\d\d")
 

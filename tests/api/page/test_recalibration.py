@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from tests.api.page.browsing import new_test, start_run, stored
 from tests.support import codes, eventually
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.thorough]
 # Each of the two readings is rounded to 10 N.
 ROUNDING_KN = 0.011
 

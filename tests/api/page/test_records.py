@@ -8,7 +8,7 @@ from daq.store.keys import create as create_key
 from tests.api.page.browsing import new_test, patch, stored
 from tests.support import example, serving
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.thorough]
 MARKUP = '<img src="x"> Peña & "Río"'
 
 

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from tests.api.page.browsing import new_test, patch, stored
 from tests.support import eventually
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.thorough]
 FIRST = "sheet.specimens.0"
 CAPSULE = {"tare_g": 198.1, "wet_g": 515.2, "dry_g": 473.7}
 

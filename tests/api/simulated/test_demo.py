@@ -54,6 +54,7 @@ def test_the_demo_acquires_figure_7_and_leaves_a_bench(tmp_path):
     eventually(lambda: refuses_connections(port))
 
 
+@pytest.mark.thorough
 @pytest.mark.pty
 def test_the_service_ends_when_the_demo_is_killed(tmp_path):
     with started(tmp_path, "demo", "--lang", "es") as demo:
