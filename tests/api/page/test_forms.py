@@ -7,7 +7,7 @@ from daq.methods.kinds import KINDS
 from tests.api.page.browsing import TABLET, new_test, stored
 from tests.support import example
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.thorough]
 ONE_SHEET = [kind for kind in KINDS if not kind.startswith("cbr")]
 
 
