@@ -175,9 +175,11 @@ class PressRun(Machine):
             )
         for reached in test.reached:
             if reached.unseen_mm is not None:
-                wide = reached.unseen_mm > _WIDEST_GAP_MM
+                # The CBR is read from the curve, where the two instruments' gaps join.
+                gap_mm = max(reached.unseen_mm, test.trace.hole_mm(reached.at_s))
+                wide = gap_mm > _WIDEST_GAP_MM
                 severity = self._severity(reached.depth_mm) if wide else "warning"
-                values = {"depth_mm": reached.depth_mm, "gap_mm": rounded(reached.unseen_mm, 2)}
+                values = {"depth_mm": reached.depth_mm, "gap_mm": rounded(gap_mm, 2)}
                 clause = standard.clause("readings")
                 found.append(finding("reading_in_gap", severity, clause, **values))
         return found

@@ -1,6 +1,7 @@
 """A penetration's samples, and the short curve that stands for them in a sheet."""
 
 from array import array
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from math import isnan
 from statistics import covariance, fmean
@@ -25,6 +26,13 @@ class Trace:
         self.depths_mm.append(depth_mm)
         self.loads_kn.append(load_kn)
         self.raw_loads.append(raw_load)
+
+    def hole_mm(self, at_s: float) -> float:
+        """Between the samples around that time. A sample needs both instruments."""
+        later = bisect_left(self.times_s, at_s)
+        if later == len(self):
+            return 0.0
+        return self.depths_mm[later] - (self.depths_mm[later - 1] if later else 0.0)
 
     def smoothed_kn(self, depth_mm: float, load_kn: float, noise_kn: float) -> float:
         """An interpolated load less its noise, by a line through the samples that led up to it."""

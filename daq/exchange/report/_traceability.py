@@ -21,7 +21,7 @@ def _run(voice: Voice, run: Run) -> list[str | Flowable]:
     instruments = ", ".join(run.instruments.values())
     state = [voice.say(f"run.{run.state}"), voice.say("run.samples", count=run.sample_count)]
     if run.gaps:
-        seconds = sum(gap.duration_s for gap in run.gaps)
+        seconds = max(gap.duration_s for gap in run.gaps)
         state.append(voice.say("run.gaps", count=len(run.gaps), seconds=seconds))
     if run.simulated:
         state[0] += f", {voice.say('run.simulated')}"

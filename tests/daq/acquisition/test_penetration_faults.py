@@ -155,6 +155,14 @@ def test_a_gap_wider_than_the_manuals_own_spacing_is_an_error():
     assert found(run)["reading_in_gap"] == "error"
 
 
+def test_gaps_of_the_two_instruments_that_overlap_count_as_one():
+    log = silenced(silenced(press_log(), "load", 90, 135), "penetration", 120, 165)
+    (told,) = [
+        f for f in played(press_setup(), log).run.findings if f.values.get("depth_mm") == 2.54
+    ]
+    assert (told.severity, told.values["gap_mm"]) == ("error", approx(75 * RATE_MM_S, abs=0.02))
+
+
 def test_a_silence_that_lasts_to_the_end_is_a_gap_too():
     run = played(press_setup(), silenced(press_log(until_s=99), "load", 80, 99), "stopped").run
     assert [gap.duration_s for gap in run.gaps] == approx([19], abs=0.3)

@@ -186,13 +186,13 @@ def test_runs_calibrations_and_sources_can_be_traced():
     }
     gap = {"instrument": "ring-dial", "start_s": 4, "duration_s": 2.5, "fault": None}
     runs = [
-        run(calibration=RING, gaps=[gap], recomputed_from="run-0", simulated=True),
+        run(calibration=RING, gaps=[gap, gap], recomputed_from="run-0", simulated=True),
         run(specimen=2, state="interrupted", instruments={"load": "load-cell"}),
     ]
     words = wording(report(stored("cbr", sheet), runs=runs))
     for expected in (
         runs[0].id,
-        "Gaps: 1 (2.5 s)",
+        "Gaps: 2 (up to 2.5 s)",
         "Recomputed from run-0",
         "Interrupted",
         "SIMULATED",
