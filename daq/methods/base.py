@@ -53,7 +53,9 @@ class Source(Input):
 def is_blank(part: object) -> bool:
     """Whether nothing has been typed in a part of a sheet, such as a form's spare row."""
     if isinstance(part, Input):
-        part = list(vars(part).values())
+        part = vars(part)
+    if isinstance(part, dict):
+        part = list(part.values())
     return all(map(is_blank, part)) if isinstance(part, list) else part is None
 
 

@@ -11,6 +11,7 @@ from reportlab.platypus import Flowable
 from daq.exchange.report._tables import Row
 from daq.exchange.report._type import SMALL, words
 from daq.exchange.values import Voice, unit
+from daq.methods.base import is_blank
 from daq.records import Json, dig
 
 # A record's key for its fields whose values are the manual's, because the sheet gave none.
@@ -73,15 +74,9 @@ def items(sheet: Json, result: Json, name: str) -> list[Json]:
     return [merged(*pair) for pair in zip_longest(sheet.get(name) or [], result.get(name) or [])]
 
 
-def _is_blank(part: object) -> bool:
-    if isinstance(part, dict):
-        part = list(part.values())
-    return all(map(_is_blank, part)) if isinstance(part, list) else part is None
-
-
 def lone_specimen(sheet: Json) -> int | None:
     """Its index, if only one of a sheet's specimens has been begun."""
-    begun = [n for n, specimen in enumerate(sheet.get("specimens", ())) if not _is_blank(specimen)]
+    begun = [n for n, specimen in enumerate(sheet.get("specimens", ())) if not is_blank(specimen)]
     return begun[0] if len(begun) == 1 else None
 
 
